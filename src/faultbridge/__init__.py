@@ -1,0 +1,1 @@
+"""Optimal recovery strategies and failure effects from dynamic fault trees."""

@@ -1,0 +1,1 @@
+"""Labelled transition systems, effect relations and FMEA."""

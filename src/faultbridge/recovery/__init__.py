@@ -1,0 +1,1 @@
+"""Recovery automata: file format, minimisers, equivalence and C code."""

@@ -1,0 +1,1 @@
+"""Rewrite rules, and splitting into independent parts."""

@@ -1,0 +1,1 @@
+"""AADL in the COMPASS dialect (SLIM), translated into the guarded-command model."""

@@ -1,0 +1,1 @@
+"""The only importer of stormpy: build, solve and read back, in a worker with limits."""

@@ -1,0 +1,1 @@
+"""The immutable fault tree, its file formats, and the step rule as a plain interpreter."""

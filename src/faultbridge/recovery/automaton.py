@@ -1,6 +1,6 @@
 """Recovery automata: Mealy machines from sets of failed events to claims."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -62,6 +62,25 @@ class Strategy:
         """The number of transitions, summed over the machines."""
         return sum(len(a.transitions) for a in self.automata)
 
+    @property
+    def initial(self) -> tuple[int, ...]:
+        """The state in which each machine starts."""
+        return tuple(a.initial for a in self.automata)
+
+    def step(self, states: Sequence[int], failed: frozenset[str]) -> tuple[tuple[int, ...], Actions]:
+        """One round of all machines: their next states, and the claims sorted by gate.
+
+        If two machines claim for one gate, the earlier machine's claim counts.
+        """
+        targets = []
+        claims: dict[str, Claim] = {}
+        for automaton, state in zip(self.automata, states, strict=True):
+            target, actions = automaton.step(state, failed)
+            targets.append(target)
+            for claim in actions:
+                claims.setdefault(claim.gate, claim)
+        return tuple(targets), tuple(sorted(claims.values()))
+
 
 @dataclass(frozen=True)
 class Specification:
@@ -72,3 +91,11 @@ class Specification:
 
     events: tuple[str, ...]
     rows: tuple[Mapping[Guard, tuple[int, Actions]], ...]
+
+
+@dataclass(frozen=True)
+class Minimized:
+    """A minimiser's result; `proved` says that no machine with fewer states does the job."""
+
+    automaton: Automaton
+    proved: bool

@@ -1,0 +1,5 @@
+"""`python -m faultbridge`."""
+
+from faultbridge.cli.main import main
+
+main()

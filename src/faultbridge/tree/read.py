@@ -1,0 +1,24 @@
+"""A fault tree from a file in either format."""
+
+from faultbridge.files import PathLike, Source, read_source
+from faultbridge.tree.model import FaultTree
+from faultbridge.tree.values import Settings
+
+
+def parse_tree(source: Source | str, settings: Settings | None = None) -> FaultTree:
+    """The tree in a text: Storm's JSON if it starts as JSON does, else Galileo."""
+    if isinstance(source, str):
+        source = Source("<text>", source)
+    start = source.text.lstrip()[:1]
+    if start == "{" or (source.name.lower().endswith(".json") and start in ("[", "")):
+        from faultbridge.tree.storm_json import parse_storm_json
+
+        return parse_storm_json(source, settings)
+    from faultbridge.tree.galileo import parse_galileo
+
+    return parse_galileo(source, settings)
+
+
+def read_tree(path: PathLike, settings: Settings | None = None) -> FaultTree:
+    """The tree in a file."""
+    return parse_tree(read_source(path), settings)

@@ -1,0 +1,1 @@
+"""What the tests share: a brute-force oracle and seeded random trees."""

@@ -9,7 +9,17 @@ from typing import Self
 from faultbridge.recovery.deadline import Deadline, OutOfBudget
 from faultbridge.recovery.table import FREE, Move, Row, Table, bits
 
-MOST_CLAUSES = 10_000_000  # about half a gigabyte
+MOST_STATES = 5_000  # finding the incompatible pairs takes quadratic time
+MOST_CLAUSES = 10_000_000  # keeps the solver's memory at about a gigabyte
+
+
+def estimated_clauses(rows: Sequence[Row], size: int, clique: Sequence[int], apart: Sequence[int]) -> int:
+    """About how many clauses a Cover needs for these rows."""
+    tied = sum(1 << state for state in clique)
+    return sum(
+        (size - (others & tied).bit_count()) * (size * row.defined.bit_count() + others.bit_count() // 4)
+        for row, others in zip(rows, apart)
+    )
 
 
 class Cover:
@@ -57,7 +67,7 @@ class Cover:
             if after is not None:
                 for successor, goes in enumerate(self._successors(number, guard)):
                     add([-serves, -goes, after[successor]] if successor in after else [-serves, -goes])
-                self._clauses += self._size
+            self._clauses += 1 if after is None else self._size
         if self._clauses > MOST_CLAUSES:
             raise OutOfBudget
 

@@ -1,12 +1,14 @@
 """The fewest states under recovery equivalence, by SAT and counterexamples."""
 
-from faultbridge.recovery.automaton import Automaton, Minimized
+from collections.abc import Iterable, Iterator
+
+from faultbridge.recovery.automaton import Automaton, Guard, Minimized
 from faultbridge.recovery.compatibility import incompatible_states, large_clique
-from faultbridge.recovery.cover import Cover
+from faultbridge.recovery.cover import MOST_STATES, Cover
 from faultbridge.recovery.deadline import Deadline, OutOfBudget
 from faultbridge.recovery.disabled import overlaps
 from faultbridge.recovery.equivalence import distinguishing_trace
-from faultbridge.recovery.table import QUIET, Move, Row, Table, bits, complete_table
+from faultbridge.recovery.table import FREE, QUIET, Row, Table, bits, complete_table
 
 _SHALLOW_NODES = 64
 
@@ -21,7 +23,6 @@ def fewest_states(automaton: Automaton, deadline: Deadline) -> Minimized:
     best = automaton
     table = complete_table(automaton)
     unrolling = _Unrolling(table)
-    guard_number = {guard: i for i, guard in enumerate(table.guards)}
     try:
         sample = unrolling.first_sample(deadline)
         apart = incompatible_states(sample, deadline)
@@ -33,46 +34,54 @@ def fewest_states(automaton: Automaton, deadline: Deadline) -> Minimized:
             while found := cover.solve(table):
                 proposal = found.automaton()
                 trace = distinguishing_trace(automaton, proposal, deadline=deadline)
-                if trace is None:
-                    best = proposal
-                    if best.states == len(clique):
-                        break
-                    cover.limit(best.states - 1)
-                node = 0
-                for guard in map(guard_number.__getitem__, trace or ()):
-                    output, target = unrolling.step(node, guard)
-                    cover.require(node, guard, output, target)
-                    node = target
+                if trace is not None:
+                    for step in unrolling.path(trace):
+                        cover.require(*step)
+                    continue
+                best = proposal
+                if best.states == len(clique):
+                    break
+                cover.limit(best.states - 1)
     except OutOfBudget:
         return Minimized(best, False)
     return Minimized(best, True)
 
 
 class _Unrolling:
-    """The pairs of a state and the bit set of the guards that can still occur, numbered as they are met."""
+    """The nodes met so far, numbered: pairs of a state and the bit set of the guards that can still occur."""
 
     def __init__(self, table: Table) -> None:
         self.table = table
         self.overlapping = overlaps(table.guards)
-        self.nodes = [(0, table.rows[0].defined)]
-        self.numbers = {self.nodes[0]: 0}
-
-    def step(self, node: int, guard: int) -> Move:
-        state, enabled = self.nodes[node]
-        output, target = self.table.rows[state].moves.get(guard, (QUIET, state))
-        successor = (target, enabled & ~self.overlapping[guard])
-        if successor not in self.numbers:
-            self.numbers[successor] = len(self.nodes)
-            self.nodes.append(successor)
-        return output, self.numbers[successor]
+        self.numbers = {(0, table.rows[0].defined): 0}
 
     def first_sample(self, deadline: Deadline) -> list[Row]:
-        """Every input after a shortest way to each state, so that the clique can have a node of each."""
-        moves: dict[int, dict[int, Move]] = {}
-        expanded = set()
-        for node, (state, enabled) in enumerate(self.nodes):
+        """The first few nodes and one of each state, so that the clique can have them all, with every input."""
+        nodes, states = list(self.numbers), {0}
+        rows = []
+        for node in nodes:
             deadline.check()
-            if state not in expanded or node < _SHALLOW_NODES:
-                expanded.add(state)
-                moves[node] = {guard: self.step(node, guard) for guard in bits(enabled)}
-        return [Row(enabled if n in moves else 0, moves.get(n, {})) for n, (_, enabled) in enumerate(self.nodes)]
+            moves = {}
+            for guard in bits(node[1]):
+                output, successor = self._step(node, guard)
+                room = _SHALLOW_NODES if successor[0] in states else MOST_STATES
+                if successor not in self.numbers and len(nodes) < room:
+                    self.numbers[successor] = len(nodes)
+                    nodes.append(successor)
+                    states.add(successor[0])
+                moves[guard] = (output, self.numbers.get(successor, FREE))
+            rows.append(Row(node[1], moves))
+        return rows
+
+    def path(self, trace: Iterable[Guard]) -> Iterator[tuple[int, int, int, int]]:
+        """Node, guard, output and next node for each input of a trace."""
+        node = next(iter(self.numbers))
+        for guard in map(self.table.guards.index, trace):
+            output, successor = self._step(node, guard)
+            yield self.numbers[node], guard, output, self.numbers.setdefault(successor, len(self.numbers))
+            node = successor
+
+    def _step(self, node: tuple[int, int], guard: int) -> tuple[int, tuple[int, int]]:
+        state, enabled = node
+        output, target = self.table.rows[state].moves.get(guard, (QUIET, state))
+        return output, (target, enabled & ~self.overlapping[guard])

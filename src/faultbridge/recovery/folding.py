@@ -32,7 +32,7 @@ class Classes:
     def merge(self, first: int, second: int, kept: Container[int]) -> list[int] | None:
         """Merge two classes and, so that the machine stays deterministic, their successors on each common input.
 
-        The leaders in `kept` stay leaders. Returns those of them that got new moves; or None, with nothing
+        The leaders in `kept` stay leaders. Returns those of them that now owe more; or None, with nothing
         changed, if outputs differ or two of them would have to merge.
         """
         parent, weight, duties = self._parent, self._weight, self._duties
@@ -84,7 +84,7 @@ class Classes:
                 weight[a] += weight[b]
                 moves = {**a_moves, **new} if new else a_moves
                 duties[a] = (a_defined | b_defined, a_moving | b_moving & ~a_defined, a_claiming | b_claiming, moves)
-                if new and a in kept:
+                if (new or b_defined & ~a_defined) and a in kept:
                     grown[a] = None
                 continue
             break

@@ -1,31 +1,41 @@
 """Greedy merging of the states of a partly given machine, in the red-blue manner of automata learning."""
 
-from collections import Counter
 from collections.abc import Iterator
 from heapq import heappop, heappush
-from itertools import islice
+from typing import NamedTuple
 
 from faultbridge.recovery.folding import Classes
-from faultbridge.recovery.table import FREE, QUIET, Table
+from faultbridge.recovery.table import FREE, QUIET, Row, Table
 from faultbridge.recovery.trace import merge_trace_equivalent
 
-# Work that a pass may waste on merges that fail: some to start with, and more for each state that it settles.
-_CREDIT = 200_000
+# Steps that a pass may waste on merges that fail: some to start with, and more for each state that it settles.
+_CREDIT = 100_000
 _CREDIT_A_STATE = 100
-_MOST_ALIKE = 64
+_FEW_STATES = 300
+_MANY_STATES = 10_000
+_LIKENESS = 8  # more claims in common than this are not told apart
 
 
-def merge_compatible(table: Table) -> Table:
-    """A small table that agrees with `table` wherever that is defined: the best of a few greedy passes."""
-    starts = [table]
-    equal_merged = merge_trace_equivalent(table)
-    if len(equal_merged.rows) < len(table.rows):
-        starts.append(equal_merged)
-    results = []
-    for start in starts:
-        results.append(_Pass(_Pass(start, cautious=True).run(), cautious=False).run())
-        results.append(_Pass(start, cautious=False).run())
-    return min(results, key=lambda result: result.size)
+class Merged(NamedTuple):
+    """Ever smaller tables that agree with a given one wherever that is defined."""
+
+    equal: Table  # asks no more of a machine than the given one
+    alike: Table
+    best: Table
+
+
+def merge_compatible(table: Table) -> Merged:
+    """Merge equal states, then similar ones, then all that fit together; a small table in several ways."""
+    equal = merge_trace_equivalent(table)
+    alike = _Pass(equal, cautious=True).run()
+    starts = [alike]
+    if len(alike.rows) < len(equal.rows) and len(alike.rows) <= _MANY_STATES:
+        starts.append(equal)
+    # Merging equal states ties them together, which now and then costs a state.
+    if len(equal.rows) < len(table.rows) <= _FEW_STATES:
+        starts.append(table)
+    results = (_Pass(start, cautious=False).run() for start in starts)
+    return Merged(equal, alike, min(results, key=lambda result: result.size))
 
 
 class _Pass:
@@ -39,10 +49,12 @@ class _Pass:
         self.table = table
         self.cautious = cautious
         self.classes = Classes(table.rows)
-        self.red: dict[int, None] = {}
-        self.blue: list[tuple[int, int, int]] = []  # state, and the output and red source of a move to it
-        self.issuers: dict[tuple[int, int], dict[int, None]] = {}  # the red states with an output on a guard
-        self.noted: set[tuple[int, int, int]] = set()
+        self.reds: list[int] = []
+        self.rank: dict[int, int] = {}  # a red state's index in `reds`, and its bit in the two sets below
+        self.defining = [0] * len(table.guards)
+        self.answering: dict[tuple[int, int], int] = {}  # by guard and output
+        self.blue: list[tuple[int, int, int]] = []  # a state, and the output and red source of a move to it
+        self.noted: dict[int, Row] = {}
 
     def run(self) -> Table:
         classes = self.classes
@@ -51,13 +63,12 @@ class _Pass:
         while self.blue:
             state, output, source = heappop(self.blue)
             state = classes.leader(state)
-            if state in self.red:
+            if state in self.rank:
                 continue
             changed = None
-            for candidate in self._candidates(state, output, source):
-                if classes.wasted * 8 > credit:
-                    break
-                if (changed := classes.merge(candidate, state, self.red)) is not None:
+            # Joining the source of a quiet move saves a transition as well.
+            for red in self._candidates(state, 1 << self.rank[source] if output == QUIET else 0):
+                if classes.wasted * 8 > credit or (changed := classes.merge(red, state, self.rank)) is not None:
                     break
             credit += _CREDIT_A_STATE - classes.wasted
             classes.wasted = 0
@@ -66,23 +77,34 @@ class _Pass:
         return self.table.rebuilt(classes.row, classes.leader)
 
     def _note(self, red: int) -> None:
-        """Take in a red state that is new or has new moves."""
-        self.red[red] = None
-        for guard, (output, target) in self.classes.row(red).moves.items():
-            if (red, guard, target) not in self.noted:
-                self.noted.add((red, guard, target))
-                if output != QUIET:
-                    self.issuers.setdefault((guard, output), {})[red] = None
-                if target != FREE:
-                    heappush(self.blue, (target, output, red))
+        """Take in a red state that is new or owes more than before."""
+        if red not in self.rank:
+            self.rank[red] = len(self.reds)
+            self.reds.append(red)
+        bit = 1 << self.rank[red]
+        before, row = self.noted.get(red, Row(0, {})), self.classes.row(red)
+        self.noted[red] = row
+        for guard, output, _ in Row(row.defined & ~before.defined, row.moves).entries(red):
+            self.defining[guard] |= bit
+            self.answering[guard, output] = self.answering.get((guard, output), 0) | bit
+        for _, (output, target) in row.moves.items() - before.moves.items():
+            if target != FREE:
+                heappush(self.blue, (target, output, red))
 
-    def _candidates(self, state: int, output: int, source: int) -> Iterator[int]:
-        """The red states to try, likeliest first."""
-        claims = [(g, o) for g, (o, _) in self.classes.row(state).moves.items() if o != QUIET]
-        # Joining the source of a quiet move saves a transition as well.
-        if output == QUIET:
-            yield source
-        shared = Counter(red for claim in claims for red in islice(reversed(self.issuers.get(claim, {})), _MOST_ALIKE))
-        yield from (red for red, _ in shared.most_common() if red != source or output != QUIET)
-        if not self.cautious:
-            yield from (red for red in self.red if red not in shared and (red != source or output != QUIET))
+    def _candidates(self, state: int, favoured: int) -> Iterator[int]:
+        """The red states that do not contradict `state` at once: the favoured, then by claims in common."""
+        unfit = 0
+        sharing = [(1 << len(self.reds)) - 1]  # those with at least 0, 1, 2, ... claims in common
+        for guard, output, _ in self.classes.row(state).entries(state):
+            alike = self.answering.get((guard, output), 0)
+            unfit |= self.defining[guard] ^ alike
+            if alike and output != QUIET:
+                sharing[1:] = [more | fewer & alike for fewer, more in zip(sharing[:_LIKENESS], [*sharing[1:], 0])]
+        for group in (favoured, *reversed(sharing[1:] if self.cautious else sharing)):
+            left = group & ~unfit
+            unfit |= group
+            # Newest first: a state tends to resemble those that are about as far from the start.
+            while left:
+                rank = left.bit_length() - 1
+                left ^= 1 << rank
+                yield self.reds[rank]

@@ -40,14 +40,20 @@ def minimize_automaton(
     deadline = Deadline(seconds)
     table = complete_table(automaton)
     best = merge_trace_equivalent(table)
-    if method != "trace":
-        # The rules are greedy, so on a rare automaton they end above plain trace equivalence.
-        best = min(_apply_rules(table, workflow), best, key=lambda result: result.size)
+    if method == "trace":
+        return Minimized(best.automaton(), len(best.rows) == 1)
+    # The rules are greedy, so on a rare automaton they end above plain trace equivalence.
+    results = [_apply_rules(table, workflow), best]
+    if method == "exact" and deadline.remaining:
+        results += [_apply_rules(table, other) for other in _WORKFLOWS if other != workflow]
+    best = min(results, key=lambda result: result.size)
+    proved = False
     if method == "exact" and len(best.rows) > 1:
         found = fewest_states(best.automaton(), deadline)
-        tidied = _apply_rules(complete_table(found.automaton), workflow)
-        return Minimized(tidied.automaton(), found.proved or len(tidied.rows) == 1)
-    return Minimized(best.automaton(), len(best.rows) == 1)
+        proved = found.proved
+        if found.automaton.states < len(best.rows):
+            best = _apply_rules(complete_table(found.automaton), workflow)
+    return Minimized(best.automaton(), proved or len(best.rows) == 1)
 
 
 def _apply_rules(table: Table, workflow: int) -> Table:

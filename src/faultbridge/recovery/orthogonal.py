@@ -12,4 +12,4 @@ def merge_orthogonal(table: Table) -> Table:
     owes everything that any of its members owes, and the next merge is checked against that. Every sequence of
     disjoint inputs avoids the disabled inputs of the original, so it is answered as before, cycles or not.
     """
-    return complete_table(merge_compatible(free_disabled(table)).automaton())
+    return complete_table(merge_compatible(free_disabled(table)).best.automaton())

@@ -1,19 +1,25 @@
 """The smallest machine that agrees with a partly given one."""
 
+from typing import NamedTuple
+
 from faultbridge.recovery.automaton import Minimized, Specification
 from faultbridge.recovery.compatibility import incompatible_states, large_clique
-from faultbridge.recovery.cover import MOST_CLAUSES, Cover
+from faultbridge.recovery.cover import MOST_CLAUSES, MOST_STATES, Cover, estimated_clauses
 from faultbridge.recovery.deadline import Deadline, OutOfBudget
 from faultbridge.recovery.merging import merge_compatible
 from faultbridge.recovery.projection import drop_needless_events
 from faultbridge.recovery.table import Table, partial_table
-from faultbridge.recovery.trace import merge_trace_equivalent
+
+
+class _Effort(NamedTuple):
+    states: int
+    clauses: int
+    propagations: int | None
+
 
 # Without a time limit, effort is limited by counts alone, so that the result is the same on every computer.
-_QUICK_STATES = 200
-_QUICK_CLAUSES = 100_000
-_QUICK_PROPAGATIONS = 500_000
-_MOST_STATES = 5_000
+_QUICK = _Effort(states=250, clauses=150_000, propagations=500_000)
+_TIMED = _Effort(states=MOST_STATES, clauses=MOST_CLAUSES, propagations=None)
 
 
 def smallest_machine(spec: Specification, *, exact: bool = True, seconds: float | None = None) -> Minimized:
@@ -24,34 +30,33 @@ def smallest_machine(spec: Specification, *, exact: bool = True, seconds: float 
     The problem is NP-hard (Pfleeger, 1973), so the minimum is not always found, nor always proved.
     """
     deadline = Deadline(seconds)
-    table = partial_table(spec)
-    best = merge_compatible(table)
+    equal, alike, best = merge_compatible(partial_table(spec))
     proved = len(best.rows) == 1
     if exact and not proved:
-        best, proved = _search(merge_trace_equivalent(table), best, deadline, quick=seconds is None)
-    return Minimized(drop_needless_events(best).automaton(), proved)
+        effort = _QUICK if seconds is None else _TIMED
+        if found := _search(equal, best, effort, deadline):
+            best, proved = found
+        elif found := _search(alike, best, effort, deadline):
+            # Some merges are already fixed in this smaller problem, so its minimum proves nothing.
+            best, _ = found
+    return Minimized(drop_needless_events(best).automaton(), proved or len(best.rows) == 1)
 
 
-def _search(table: Table, best: Table, deadline: Deadline, quick: bool) -> tuple[Table, bool]:
-    """Ask for one state fewer than `best` has until there is no such machine, or the budget is spent."""
-    if len(table.rows) > (_QUICK_STATES if quick else _MOST_STATES):
-        return best, False
+def _search(table: Table, best: Table, effort: _Effort, deadline: Deadline) -> tuple[Table, bool] | None:
+    """The smallest machine found for `table`, and whether none is smaller; None if the problem is too large."""
+    if len(table.rows) > effort.states:
+        return None
     try:
         apart = incompatible_states(table.rows, deadline)
         clique = large_clique(apart, deadline)
         size = len(best.rows) - 1
         if size < len(clique):
             return best, True
-        tied = sum(1 << state for state in clique)
-        choices = [size - (others & tied).bit_count() for others in apart]
-        clauses = sum(
-            n * (size * row.defined.bit_count() + a.bit_count() // 2) for n, row, a in zip(choices, table.rows, apart)
-        )
-        if clauses > (_QUICK_CLAUSES if quick else MOST_CLAUSES):
-            return best, False
+        if estimated_clauses(table.rows, size, clique, apart) > effort.clauses:
+            return None
         with Cover(size, clique, apart, deadline) as cover:
             cover.require_rows(table.rows)
-            while smaller := cover.solve(table, _QUICK_PROPAGATIONS if quick else None):
+            while smaller := cover.solve(table, effort.propagations):
                 best = smaller
                 if len(best.rows) == len(clique):
                     break

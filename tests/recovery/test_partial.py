@@ -37,10 +37,17 @@ def test_the_result_agrees_with_the_specification(exact):
 @pytest.mark.parametrize("seconds", [None, 60])
 def test_equals_exhaustive_search(seconds):
     gains = 0
-    for seed in range(120):
-        spec = random_specification(Random(seed), "ABC", 8, [(), (X,)], compound=0)
+    for seed in range(200):
+        # Sparse rows leave much freedom, so that greedy merging now and then misses the minimum.
+        rng = Random(seed)
+        rows = [{} for _ in range(9)]
+        for state, row in enumerate(rows):
+            for event in rng.sample("ABC", rng.randint(1, 2)):
+                row[event] = (rng.choice([state, rng.randrange(9), (state + 1) % 9]), rng.choice([(), (X,)]))
+        spec = specification("ABC", *rows)
         result = smallest_machine(spec, seconds=seconds)
         assert (result.automaton.states, result.proved) == (fewest_states_by_search(spec), True), seed
+        assert agrees(result.automaton, spec), seed
         gains += result.automaton.states < smallest_machine(spec, exact=False).automaton.states
     assert gains
 

@@ -1,4 +1,4 @@
-"""The SAT search for a machine with a given number of states: a closed cover, as in MeMin (Abel and Reineke, 2015)."""
+"""The SAT search for a machine with a given number of states: a closed cover, as in the tool MeMin."""
 
 import threading
 from collections.abc import Sequence

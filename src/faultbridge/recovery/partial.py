@@ -27,7 +27,7 @@ def smallest_machine(spec: Specification, *, exact: bool = True, seconds: float 
 
     States are merged greedily. With `exact`, and if the specification is small, a SAT solver then looks for fewer:
     until `seconds` have passed or, if that is None, with a small fixed effort and a repeatable result.
-    The problem is NP-hard (Pfleeger, 1973), so the minimum is not always found, nor always proved.
+    The problem is NP-hard, so the minimum is not always found, nor always proved.
     """
     deadline = Deadline(seconds)
     equal, alike, best = merge_compatible(partial_table(spec))

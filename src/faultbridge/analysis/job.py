@@ -11,7 +11,7 @@ from faultbridge.files import PathLike, Source, read_source
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.storm import worker
 from faultbridge.tree.defaults import resolve
-from faultbridge.tree.formula import parse_value
+from faultbridge.tree.formula import parse_number
 from faultbridge.tree.model import NO_OUTPUT, Event, FaultTree, Kind
 from faultbridge.tree.read import parse_tree
 from faultbridge.tree.system import System, system_of
@@ -38,8 +38,8 @@ def resolved(tree: FaultTree, source: Source, options: Options, symbolic: bool =
         raise InputError(problem, Place(source.name))
     dormancy = None
     if options.dormancy is not None:
-        dormancy = parse_value(str(options.dormancy), {}, Place("--dormancy"))
-        if not isinstance(dormancy, Fraction) or not (dormancy == 0 or SMALLEST <= dormancy <= LARGEST):
+        dormancy = parse_number(str(options.dormancy), Place("--dormancy"))
+        if not (dormancy == 0 or SMALLEST <= dormancy <= LARGEST):
             raise InputError("--dormancy must be 0 or lie between 1e-100 and 1e100")
     return resolve(tree, options.semantics, options.ties, dormancy)
 

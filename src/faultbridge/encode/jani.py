@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
-from faultbridge.encode.expr import Expr
-from faultbridge.encode.model import Branch, Command, Model, Variable, action_name
+from faultbridge.encode.expr import Expr, binary, const, ite
+from faultbridge.encode.model import Branch, Command, Model, Race, Variable, action_name, race
 from faultbridge.encode.sharing import shared
 from faultbridge.errors import LimitError, quoted
 from faultbridge.tree.formula import short_decimal
@@ -15,9 +16,12 @@ _LARGEST_GUARD = 1_000_000
 
 
 def to_jani(model: Model) -> str:
-    """The model as one automaton, with an edge for each command, in their order."""
+    """The model as one automaton, with an edge for each command in their order, but one for a whole `Race`."""
     temporaries: dict[str, str] = {}
-    edges = [_edge(n, command, temporaries) for n, command in enumerate(model.commands)]
+    timed = race(model)
+    edges = [_edge(n, c, temporaries) for n, c in enumerate(model.commands) if c.rate is None or not timed]
+    if timed:
+        edges.append(_race_edge(timed, temporaries))
     actions = [edge["action"] for edge in edges if "action" in edge]
     transient = temporaries | dict.fromkeys(model.labels, "bool")
     location = {
@@ -71,13 +75,28 @@ def _properties(model: Model) -> list[dict[str, Any]]:
     ]
 
 
+def _guard(guard: Expr, label: str) -> dict[str, Any]:
+    if guard.size > _LARGEST_GUARD:  # a guard cannot use temporaries
+        raise LimitError(f"the condition of {quoted(label)} is too large to write as JANI")
+    return {"exp": _expr(guard, {})}
+
+
+def _race_edge(timed: Race, temporaries: dict[str, str]) -> dict[str, Any]:
+    rate, written = timed.rate, dict[Expr, Any]()
+    destinations = []
+    for label, on, branch in timed.branches:
+        share = ite(on, binary("/", branch.probability, rate), const(Fraction(0)))
+        destination = _destination(Branch(branch.updates), temporaries)
+        destinations.append(destination | {"probability": {"exp": _expr(share, written)}, "comment": label})
+    guard = _guard(timed.guard, "the timed commands")
+    return {"location": "l", "guard": guard, "rate": {"exp": _expr(rate, written)}, "destinations": destinations}
+
+
 def _edge(number: int, command: Command, temporaries: dict[str, str]) -> dict[str, Any]:
-    if command.guard.size > _LARGEST_GUARD:  # a guard cannot use temporaries
-        raise LimitError(f"the condition of {quoted(command.label)} is too large to write as JANI")
     edge = {
         "location": "l",
         "comment": command.label,
-        "guard": {"exp": _expr(command.guard, {})},
+        "guard": _guard(command.guard, command.label),
         "destinations": [_destination(branch, temporaries) for branch in command.branches],
     }
     if command.rate is None:

@@ -4,9 +4,10 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Literal
 
-from faultbridge.encode.expr import Expr, const, var
+from faultbridge.encode.expr import Expr, all_of, any_of, binary, const, ite, total, var
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,37 @@ def identifier(prefix: str, number: int, text: str) -> str:
 def action_name(number: int, command: Command) -> str:
     """The action that the command with this number has in JANI and PRISM text, unless it has a rate."""
     return identifier("c", number, command.label)
+
+
+@dataclass(frozen=True)
+class Race:
+    """All timed commands of a Markov automaton as one: a branch's `probability` is its rate, 0 where it is off.
+
+    Storm 2.0 does not add up the rates of separate commands of a Markov automaton that lead to the same state: it
+    silently keeps one. Within one command it does add them, so that is how they are written.
+    """
+
+    guard: Expr
+    branches: tuple[tuple[str, Expr, Branch], ...]  # label, when it is on, and the branch with its rate
+
+    @property
+    def rate(self) -> Expr:
+        """The rate at which the state is left."""
+        return total(ite(on, branch.probability, const(Fraction(0))) for _, on, branch in self.branches)
+
+
+def race(model: Model) -> Race | None:
+    """The timed commands of a Markov automaton, if it is one and has any."""
+    timed = [(c, c.rate, _conjuncts(c.guard)) for c in model.commands if c.rate is not None and model.kind == "ma"]
+    if not timed:
+        return None
+    common = {term: None for term in timed[0][2] if all(term in terms for _, _, terms in timed)}
+    branches = []
+    for command, rate, terms in timed:
+        on = all_of(term for term in terms if term not in common)
+        branches += [(command.label, on, Branch(b.updates, binary("*", rate, b.probability))) for b in command.branches]
+    return Race(all_of([*common, any_of(on for _, on, _ in branches)]), tuple(branches))
+
+
+def _conjuncts(guard: Expr) -> dict[Expr, None]:
+    return {term: None for arg in guard.args for term in _conjuncts(arg)} if guard.op == "and" else {guard: None}

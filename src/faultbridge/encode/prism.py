@@ -1,9 +1,10 @@
 """A guarded-command model as PRISM text. A Markov automaton is in Storm's dialect of it."""
 
 import json
+from fractions import Fraction
 
-from faultbridge.encode.expr import Expr
-from faultbridge.encode.model import Branch, Command, Model, action_name
+from faultbridge.encode.expr import Expr, binary, const, ite
+from faultbridge.encode.model import Branch, Command, Model, action_name, race
 from faultbridge.encode.sharing import shared
 from faultbridge.tree.formula import decimal
 
@@ -26,8 +27,15 @@ def to_prism(model: Model) -> str:
     for variable in model.variables:
         type_ = "[{}..{}]".format(*variable.bounds) if variable.bounds else "bool"
         lines.append(f"  {variable.name} : {type_} init {str(variable.initial).lower()}; {_comment(variable.note)}")
+    timed = race(model)
     for number, command in enumerate(model.commands):
-        lines += ["", f"  {_comment(command.label)}", f"  {_command(model, number, command, written)}"]
+        if command.rate is None or not timed:
+            lines += ["", f"  {_comment(command.label)}", f"  {_command(number, command, written)}"]
+    if timed:
+        lines += ["", f"  <> {_expr(timed.guard, written)} ->"]
+        for index, (label, on, branch) in enumerate(timed.branches, 1):
+            outcome = _outcome(ite(on, branch.probability, const(Fraction(0))), branch, written)
+            lines += [f"    {_comment(label)}", f"    {outcome}{';' if index == len(timed.branches) else ' +'}"]
     lines += ["endmodule", ""]
     lines += [f'label "{name}" = {_expr(value, written)};' for name, value in model.labels.items()]
     return "\n".join(lines) + "\n"
@@ -37,16 +45,15 @@ def _comment(text: str) -> str:
     return "// " + json.dumps(text)  # in ASCII: Storm's parser stops at other bytes
 
 
-def _command(model: Model, number: int, command: Command, written: dict[Expr, str]) -> str:
-    def outcome(branch: Branch) -> str:
-        weight = _expr(branch.probability, written)
-        if command.rate is not None:
-            weight = _expr(command.rate, written) + ("" if weight == "1" else f" * {weight}")
-        updates = " & ".join(f"({name}' = {_expr(value, written)})" for name, value in branch.updates.items())
-        return f"{weight} : {updates or 'true'}"
+def _outcome(weight: Expr, branch: Branch, written: dict[Expr, str]) -> str:
+    updates = " & ".join(f"({name}' = {_expr(value, written)})" for name, value in branch.updates.items())
+    return f"{_expr(weight, written)} : {updates or 'true'}"
 
-    action = f"[{action_name(number, command)}]" if command.rate is None else "<>" if model.kind == "ma" else "[]"
-    return f"{action} {_expr(command.guard, written)} -> {' + '.join(map(outcome, command.branches))};"
+
+def _command(number: int, command: Command, written: dict[Expr, str]) -> str:
+    outcomes = [_outcome(binary("*", command.rate or const(1), b.probability), b, written) for b in command.branches]
+    action = action_name(number, command) if command.rate is None else ""
+    return f"[{action}] {_expr(command.guard, written)} -> {' + '.join(outcomes)};"
 
 
 def _expr(node: Expr, written: dict[Expr, str]) -> str:

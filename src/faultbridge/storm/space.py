@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -63,6 +63,10 @@ class StateSpace:
 
     def __init__(self, model: Model, exact: bool = False, valuations: bool = False) -> None:
         self.model, self.exact = model, exact
+        # Without instantaneous commands it is a Markov chain, which Storm builds faster.
+        self.is_chain = model.kind != "mdp" and all(command.rate is not None for command in model.commands)
+        if self.is_chain:
+            model = replace(model, kind="ctmc")
         with storm_errors():
             self._jani, _ = stormpy.parse_jani_model_from_string(to_jani(model))
             options = stormpy.BuilderOptions()
@@ -78,13 +82,14 @@ class StateSpace:
 
     def times_to_failure(self, goal: Goal) -> list[Number]:
         """For each state the least or greatest expected time until the label "failed"."""
-        return self._solve(f'T{goal}=? [F "failed"]')
+        return self._solve("T", goal)
 
     def failure_probabilities(self, goal: Goal) -> list[Number]:
         """For each state the least or greatest probability of ever reaching the label "failed"."""
-        return self._solve(f'P{goal}=? [F "failed"]')
+        return self._solve("P", goal)
 
-    def _solve(self, formula: str) -> list[Number]:
+    def _solve(self, measure: str, goal: Goal) -> list[Number]:
+        formula = f'{measure}{"" if self.is_chain else goal}=? [F "failed"]'
         with storm_errors():
             environment = stormpy.environments.exact() if self.exact else exact_environment()
             result = stormpy.model_checking(self.built, stormpy.parse_property(formula), environment=environment)
@@ -109,11 +114,15 @@ class StateSpace:
         return StateTable(self.model, columns, self.size)
 
     def matrix(self) -> Matrix:
-        """The transitions of a Markov automaton, in floating point."""
+        """The transitions of a timed model, in floating point."""
         sparse = self.built.transition_matrix
         rows = sparse.nr_rows
         entries = np.array([(e.column, e.value) for e in sparse.row_iter(0, rows - 1)], dtype=float).reshape(-1, 2)
         choice = np.repeat(np.arange(rows), [len(sparse.get_row(row)) for row in range(rows)])
+        if self.is_chain:
+            return Matrix(
+                np.ones(rows, bool), np.arange(rows + 1), choice, entries[:, 0].astype(np.intp), entries[:, 1]
+            )
         first_choice = np.array(self.built.nondeterministic_choice_indices, dtype=np.intp)
         timed = bit_array(self.built.markovian_states)
         scale = np.repeat(np.where(timed, np.array(self.built.exit_rates), 1.0), np.diff(first_choice))

@@ -7,7 +7,6 @@ from typing import Literal
 from faultbridge.errors import listed
 from faultbridge.graphs import reachable
 from faultbridge.tree.activation import activation
-from faultbridge.tree.formula import number_text
 from faultbridge.tree.model import (
     FORWARDING,
     PRIORITY,
@@ -40,7 +39,7 @@ def resolve(
     warnings = list(tree.warnings)
     if dormancy is None and (unsure := _unsure_dormancy(tree, semantics)):
         warnings.append(
-            f"no dorm= on {listed(unsure)}, which can be dormant: taken as {number_text(Fraction(semantics == 'dft'))}, "
+            f"no dorm= on {listed(unsure)}, which can be dormant: taken as {int(semantics == 'dft')}, "
             "but Storm takes 1, DFTCalc and Virtual Satellite take 0; write dorm= or pass --dormancy"
         )
     if ties is None and (unsure := _unsure_ties(tree, semantics)):

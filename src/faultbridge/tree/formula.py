@@ -1,5 +1,6 @@
 """Numbers and rate expressions: read exactly, and written without losing a digit."""
 
+import operator
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -21,6 +22,7 @@ NAME: /[^\W\d]\w*/
 """
 _NUMBER = re.compile(r"\+?([0-9]{1,60}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?0*[0-9]{1,3})?")
 _SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
+_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 _LONGEST = 500
 _MOST_BITS = 4000
 _HIGHEST_POWER = 300
@@ -61,6 +63,13 @@ def parse_value(text: str, parameters: Mapping[str, Fraction | None], place: Pla
         raise InputError(f"{quoted(text)} is too large or too small a number", place) from None
 
 
+def parse_number(text: str, place: Place | None) -> Fraction:
+    """A number, or an expression without parameters."""
+    value = parse_value(text.strip(), {}, place)
+    assert isinstance(value, Fraction)
+    return value
+
+
 @cache
 def _parser() -> Any:
     from lark import Lark
@@ -93,10 +102,7 @@ def _apply(op: str, a: Fraction | Formula, b: Fraction | Formula, place: Place |
         raise ZeroDivisionError
     if isinstance(a, Formula) or isinstance(b, Formula):
         return Formula(op, (a, b))
-    if op == "^":
-        result = a ** int(b)
-    else:
-        result = a + b if op == "+" else a - b if op == "-" else a * b if op == "*" else a / b
+    result: Fraction = _OPERATIONS[op](a, b)
     if result.numerator.bit_length() + result.denominator.bit_length() > _MOST_BITS:
         raise OverflowError
     return result

@@ -13,6 +13,7 @@ from faultbridge.tree.model import (
     DYNAMIC,
     FORWARDING,
     RESTRICTION,
+    STATIC,
     Event,
     FaultTree,
     Gate,
@@ -198,9 +199,37 @@ def system_of(
     nodes = {name: tree.nodes[name] for name in tree.order}
     held = None if machines is None else tuple(machines)
     system = System(nodes, (top or tree.top,), semantics, awake.wakers, awake.inert, held)
+    _check_start(system)
     if semantics == "nddft":
         _check_restrictions(system)
     return system
+
+
+def _check_start(system: System) -> None:
+    """The draw at time 0 is no spontaneous failure that a restriction could forbid, so it must not be able to break one."""
+    if not any(event.prob for event in system.events):
+        return
+    for restriction in system.gates(RESTRICTION):
+        may: set[str] = set()
+        must: set[str] = set()
+        for name in children_first(system.nodes, restriction.children):
+            node = system.nodes[name]
+            if isinstance(node, Event):
+                possible, certain = bool(node.prob), node.prob == 1
+            elif node.kind in STATIC:
+                possible, certain = (sum(c in found for c in node.children) >= node.threshold for found in (may, must))
+            else:
+                possible, certain = any(c in may for c in node.children), False
+            may.update([name] if possible else [])
+            must.update([name] if certain else [])
+        children = restriction.children
+        if restriction.kind is Kind.SEQ:
+            early = [later for earlier, later in zip(children, children[1:]) if later in may and earlier not in must]
+        else:
+            early = [child for child in children if child in may][1:]
+        if early:
+            problem = f"{quoted(early[0])} can have failed at time 0, which would break"
+            raise InputError(f"{problem} {restriction.kind} {quoted(restriction.name)}", restriction.place)
 
 
 def _check_restrictions(system: System) -> None:

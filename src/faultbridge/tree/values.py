@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from faultbridge.errors import InputError, Place, quoted, suggestion
-from faultbridge.tree.formula import Formula, parse_value
+from faultbridge.tree.formula import Formula, parse_number, parse_value
 from faultbridge.tree.model import Event, Law
 
 Settings = Mapping[str, str | float | Fraction]
@@ -47,9 +47,7 @@ class Values:
         for name, setting in settings.items():
             if name not in self.parameters:
                 raise InputError(f"there is no param {quoted(name)}{suggestion(name, self.parameters)}", Place(file))
-            value = parse_value(str(setting).strip(), {}, Place(f"the value of {quoted(name)}"))
-            assert isinstance(value, Fraction)
-            self.parameters[name] = value
+            self.parameters[name] = parse_number(str(setting), Place(f"the value of {quoted(name)}"))
 
     @property
     def unset(self) -> list[str]:

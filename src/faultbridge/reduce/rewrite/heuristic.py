@@ -1,0 +1,118 @@
+"""The order in which the rules are tried: the three tiers of the paper's section 6, on a worklist.
+
+Every step lowers, in this order of weight: the pairs of dependency and dependent; the inputs of each gate beyond its
+first, summed; the nodes; the voting and priority gates. So rewriting ends.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from heapq import heappop, heappush
+
+from faultbridge.reduce.rewrite.graph import Graph
+from faultbridge.reduce.rewrite.node import RESTRICTION_ABOVE, Node
+from faultbridge.reduce.rewrite.rules import boolean, constants, dependencies, events, priority, shape
+from faultbridge.reduce.rewrite.survey import survey
+from faultbridge.tree.model import DEPENDENCY, DYNAMIC, STATIC, Kind
+
+Rule = Callable[[Graph, Node], bool]
+Tier = Mapping[Kind | None, Sequence[Rule]]
+
+_GARBAGE: Tier = {
+    None: [events.remove_event],
+    **{kind: [events.remove_gate] for kind in STATIC | DYNAMIC},
+    **{kind: [dependencies.dead_trigger] for kind in DEPENDENCY},
+}
+# Elimination comes in two halves, so that inputs are moved only when no gate between them is left to drop out.
+_DROPPING: Tier = {
+    None: [dependencies.trigger_needs_dependent, dependencies.covered_trigger, dependencies.fdep_within_or],
+    Kind.OR: [shape.skip_single, shape.drop_repeats, constants.or_with_failed, constants.or_without_never],
+    Kind.AND: [shape.skip_single, shape.drop_repeats, constants.and_with_never, constants.and_without_failed],
+    Kind.VOT: [shape.vote_as_or, shape.vote_as_and, constants.vote_without_never, constants.vote_without_failed],
+    Kind.PAND: [
+        shape.skip_single,
+        shape.drop_repeats,
+        constants.and_with_never,
+        constants.and_without_failed,
+        constants.pand_with_failed,
+        priority.conflict,
+        dependencies.fdep_within_pand,
+    ],
+}
+_MOVING: Tier = {
+    None: [dependencies.fdep_as_or],
+    Kind.OR: [shape.flatten, shape.merge_twins, boolean.absorb_and, priority.either_order, events.merge_events],
+    Kind.AND: [shape.flatten, shape.merge_twins, boolean.absorb_or, priority.both_orders],
+    Kind.VOT: [shape.merge_twins],
+    Kind.PAND: [shape.flatten, shape.merge_twins],
+}
+_STRUCTURAL: Tier = {
+    Kind.OR: [priority.join_interleavings, priority.join_heads, boolean.factor_ands, dependencies.combine_fdeps],
+    Kind.AND: [priority.chain, boolean.factor_ors, dependencies.combine_fdeps],
+    Kind.VOT: [boolean.factor_vote, dependencies.combine_fdeps],
+}
+_TIERS = (_GARBAGE, _DROPPING, _MOVING, _STRUCTURAL)
+
+# The rules may look at this many edges for each node and edge of the input, so no shape takes quadratic time.
+_WORK_PER_EDGE = 60
+_LEAST_WORK = 200_000
+
+
+def simplify(graph: Graph, top: str) -> None:
+    """Apply rules until none fires on a freshly surveyed graph, or the allowance is spent."""
+    size = sum(1 + len(node.children) + len(node.dependents) for node in graph.nodes)
+    graph.allowance = _LEAST_WORK + _WORK_PER_EDGE * size
+    fired = True
+    while fired and not graph.exhausted:
+        graph.touched, graph.twins = dict.fromkeys(survey(graph, top)), {}
+        graph.work += len(graph.nodes)
+        fired = _sweep(graph)
+
+
+def _sweep(graph: Graph) -> bool:
+    """Work off the touched nodes: the first tier first, and within a tier children first."""
+    fired = False
+    queues = [_Queue(tier) for tier in _TIERS]
+    while not graph.exhausted:
+        if graph.touched:
+            # An event in use can only lose a dependency, so most events need no visit.
+            nodes = [node for node in graph.touched if node.alive and (node.kind or node.causes or not node.used)]
+            graph.touched.clear()
+            for queue in queues:
+                queue.offer(nodes)
+        for queue in queues:
+            if queue.heap:
+                break
+        else:
+            break
+        node = graph.nodes[queue.take()]
+        # Below a restriction the moment at which each gate is evaluated matters, so nothing there is rewritten.
+        if node.alive and not node.above & RESTRICTION_ABOVE and (node.used or queue.tier is _GARBAGE):
+            graph.work += 1 if queue.tier is _GARBAGE else 1 + len(node.listed) + len(node.causes)
+            for rule in queue.tier.get(node.kind, ()):
+                if rule(graph, node):
+                    fired = True
+                    graph.touched[node] = None
+                    break
+    return fired
+
+
+class _Queue:
+    """The nodes that wait for a tier. One that was visited often waits longest: a wide gate sees changes in bulk."""
+
+    def __init__(self, tier: Tier) -> None:
+        self.tier = tier
+        self.heap: list[tuple[int, int, int]] = []
+        self._waiting: set[int] = set()
+        self._visits: dict[int, int] = {}
+
+    def offer(self, nodes: list[Node]) -> None:
+        garbage = self.tier is _GARBAGE
+        for node in nodes:
+            if node.kind in self.tier and node.number not in self._waiting and node.used != garbage:
+                self._waiting.add(node.number)
+                heappush(self.heap, (self._visits.get(node.number, 0), node.rank, node.number))
+
+    def take(self) -> int:
+        visits, _, number = heappop(self.heap)
+        self._waiting.remove(number)
+        self._visits[number] = visits + 1
+        return number

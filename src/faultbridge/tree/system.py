@@ -206,7 +206,7 @@ def system_of(
 
 
 def _check_start(system: System) -> None:
-    """The draw at time 0 is no spontaneous failure that a restriction could forbid, so it must not be able to break one."""
+    """A restriction can forbid a spontaneous failure but not the draw at time 0, so that must not break one."""
     if not any(event.prob for event in system.events):
         return
     for restriction in system.gates(RESTRICTION):

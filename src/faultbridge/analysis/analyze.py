@@ -1,0 +1,121 @@
+"""The measures of a tree under a given strategy, or in fixed order."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from faultbridge.analysis.job import check_fit, in_worker, json_number, load_strategy, load_tree
+from faultbridge.analysis.measures.blocks import Parts
+from faultbridge.analysis.measures.lifetime import Lifetime
+from faultbridge.analysis.options import Options
+from faultbridge.analysis.pipeline import AFFORDABLE_STATES, prepare, reductions, split_if_allowed
+from faultbridge.errors import InputError
+from faultbridge.files import PathLike, read_source
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.tree.model import FaultTree
+
+_SAME = 1e-9  # the least and greatest value count as one if they are this close
+
+
+@dataclass(frozen=True)
+class Range:
+    """The least and the greatest value over the orders in which dependents can fail; equal under `nddft`."""
+
+    min: float
+    max: float
+
+    def to_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {"min": json_number(self.min), "max": json_number(self.max)}
+
+
+@dataclass(frozen=True)
+class AnalysisResult:
+    """`unreliability` has an entry for each time. With `bounds_only`, `mttf` encloses the true range.
+
+    `failure_probability` is that of ever failing; `fault_tolerance` is infinite if nothing fails the top.
+    """
+
+    mttf: Range
+    unreliability: tuple[tuple[float, Range], ...]
+    fault_tolerance: float
+    failure_probability: Range
+    bounds_only: bool
+    warnings: tuple[str, ...]
+
+    def to_json(self) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {
+            "mttf": self.mttf.to_json(),
+            "unreliability": [{"time": time, **values.to_json()} for time, values in self.unreliability],
+            "fault_tolerance": json_number(self.fault_tolerance),
+            "failure_probability": self.failure_probability.to_json(),
+            "bounds_only": self.bounds_only,
+            "warnings": list(self.warnings),
+        }
+
+
+def analyze(
+    model: PathLike,
+    *,
+    strategy: Strategy | PathLike | None = None,
+    times: Sequence[float] = (),
+    top: str | None = None,
+    options: Options | None = None,
+) -> AnalysisResult:
+    """The MTTF, the unreliability at `times` and the fault tolerance of the top, or of the node `top`.
+
+    Claims follow `strategy`, or the fixed order. The cost is that of the largest independent dynamic part.
+
+    >>> analyze("models/cold_spare.dft").mttf
+    Range(min=2.0, max=2.0)
+    """
+    chosen, source, machines = options or Options(), read_source(model), load_strategy(strategy)
+    return in_worker(chosen, lambda: analyze_tree(load_tree(source, chosen), chosen, machines, times, top))
+
+
+def checked_times(times: Sequence[float]) -> list[float]:
+    """Refuse a time that is none."""
+    for time in times:
+        if not (time == 0 or 1e-200 <= time <= 1e200):
+            raise InputError(f"a time must be 0 or lie between 1e-200 and 1e200, not {time}")
+    return [float(time) for time in times]
+
+
+def analyze_tree(
+    tree: FaultTree,
+    options: Options,
+    strategy: Strategy | None = None,
+    times: Sequence[float] = (),
+    top: str | None = None,
+) -> AnalysisResult:
+    """What `analyze` does within the worker."""
+    times = checked_times(times)
+    check_fit(tree, options, strategy, top)
+    parts = Parts(reductions(options))
+    lifetime = for_mean = Lifetime(split_if_allowed(prepare(tree, options, strategy, top), options), parts)
+    bounds_only = not lifetime.is_one_part and not math.isclose(lifetime.mttf("min"), lifetime.mttf(), rel_tol=_SAME)
+    has_laws = any(event.law for event in lifetime.split.system.events)
+    if bounds_only and not has_laws and lifetime.estimated_states() <= AFFORDABLE_STATES:
+        for_mean, bounds_only = Lifetime(lifetime.split.merged([lifetime.split.top]), parts), False
+    warnings = list(tree.warnings)
+    if bounds_only:
+        warnings.append(
+            "the order in which dependents fail matters, and the tree cannot be solved whole: "
+            "the least and the greatest MTTF lie between the two bounds given"
+        )
+    least = lifetime.unreliability(times, "max")
+    most = least if lifetime.is_determined else lifetime.unreliability(times, "min")
+    return AnalysisResult(
+        _range(for_mean.mttf("min"), for_mean.mttf("max")),
+        tuple((time, _range(low, high)) for time, low, high in zip(times, least, most)),
+        lifetime.fault_tolerance(),
+        _range(lifetime.failure_probability("max"), lifetime.failure_probability("min")),
+        bounds_only,
+        tuple(warnings),
+    )
+
+
+def _range(low: float, high: float) -> Range:
+    return Range(min(low, high), max(low, high))  # rounding must not turn them around

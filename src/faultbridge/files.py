@@ -96,9 +96,11 @@ def parse_json(source: Source, exact: bool = False) -> Any:
         raise InputError("the JSON is nested too deeply or has an endless number", Place(source.name)) from None
 
 
-def check_writable(path: PathLike) -> None:
-    """Refuse an output path before the work that fills it is done."""
+def check_writable(path: PathLike, besides: PathLike | None = None) -> None:
+    """Refuse an output path before the work that fills it is done. It must not be the input `besides`."""
     target = Path(path)
+    if besides is not None and target.is_file() and Path(besides).is_file() and target.samefile(besides):
+        raise InputError("cannot write it: it is the input", Place(str(path)))
     if target.is_dir():
         raise InputError("cannot write it: it is a folder", Place(str(path)))
     if not target.parent.is_dir():

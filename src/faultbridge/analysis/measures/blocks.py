@@ -22,7 +22,7 @@ Claims = Literal["given", "free"]
 
 _BINARY: list[Pattern] = [(False,), (True,)]
 _TAIL = 60  # after this many mean lives, the chance of still running is below 1e-24
-_LARGE_PART = 12  # events from which a part is worth a process of its own
+LARGE_PART = 12  # events from which a part is worth a process of its own
 
 
 class Block(Protocol):
@@ -153,7 +153,7 @@ class Parts:
         """Each system as a part; large ones are built side by side."""
         keys = [(signature(system), claims, with_mttf) for system, claims in jobs]
         new = {key: job for key, job in zip(keys, jobs) if key not in self._known}
-        large = [key for key, (system, _) in new.items() if len(system.events) >= _LARGE_PART]
+        large = [key for key, (system, _) in new.items() if len(system.events) >= LARGE_PART]
 
         def build(key: tuple[Hashable, Claims, bool]) -> Part:
             return Part(*new[key], self.reductions, with_mttf)

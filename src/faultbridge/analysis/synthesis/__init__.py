@@ -1,0 +1,1 @@
+"""From Storm's solution to small recovery automata."""

@@ -1,0 +1,48 @@
+"""`analyze`."""
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from faultbridge.analysis.options import Options
+from faultbridge.cli.common import Json, ModelPath, StrategyPath, Times, Top, figure, show, table, with_options
+
+if TYPE_CHECKING:
+    from faultbridge.analysis.analyze import AnalysisResult, Range
+
+
+@with_options()
+def command(
+    options: Options,
+    model: ModelPath,
+    strategy: StrategyPath = None,
+    times: Times = None,
+    top: Top = None,
+    symbolic: Annotated[
+        bool, typer.Option("--symbolic", help="Also give the MTTF as a function of the params, with sensitivities.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Compute the MTTF, the unreliability and the fault tolerance."""
+    from faultbridge.analysis.analyze import analyze
+
+    result = analyze(model, strategy=strategy, times=times or (), top=top, options=options)
+    show(result, as_json, lambda: _lines(result))
+
+
+def _range(values: "Range") -> str:
+    low, high = figure(values.min), figure(values.max)
+    return low if low == high else f"{low} to {high}"
+
+
+def _lines(result: "AnalysisResult") -> list[str]:
+    rows = [["MTTF" + (" (bounds)" if result.bounds_only else ""), _range(result.mttf)]]
+    if result.mttf.max == math.inf:
+        rows.append(["Ever fails with probability", _range(result.failure_probability)])
+    rows += [[f"Unreliability at {time:g}", _range(values)] for time, values in result.unreliability]
+    fewest = result.fault_tolerance
+    rows.append(
+        ["Fault tolerance", "nothing fails it" if fewest == math.inf else f"{fewest} (fewest failures that fail it)"]
+    )
+    return table(rows)

@@ -26,7 +26,6 @@ class Graph:
         self.rules: Counter[str] = Counter()
         self.steps: list[str] = []
         self.work = self.allowance = 0
-        self.start_is_sure = True  # no restriction can call off the first round
         self.dependents_compete = False  # a restriction can make the order of one round's dependents matter
         self._suffixes: Counter[str] = Counter()
         self._stems: dict[str, str] = {}

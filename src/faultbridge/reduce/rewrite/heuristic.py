@@ -4,7 +4,7 @@ Every step lowers, in this order of weight: the pairs of dependency and dependen
 first, summed; the nodes; the voting and priority gates. So rewriting ends.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 
 from faultbridge.reduce.rewrite.graph import Graph
@@ -50,7 +50,9 @@ _STRUCTURAL: Tier = {
     Kind.VOT: [boolean.factor_vote, dependencies.combine_fdeps],
 }
 _TIERS = (_GARBAGE, _DROPPING, _MOVING, _STRUCTURAL)
+_LATER_TIERS = {kind: [n for n, tier in enumerate(_TIERS) if n and kind in tier] for kind in _DROPPING}
 
+_WIDE = 64
 # The rules may look at this many edges for each node and edge of the input, so no shape takes quadratic time.
 _WORK_PER_EDGE = 60
 _LEAST_WORK = 200_000
@@ -70,24 +72,18 @@ def simplify(graph: Graph, top: str) -> None:
 def _sweep(graph: Graph) -> bool:
     """Work off the touched nodes: the first tier first, and within a tier children first."""
     fired = False
-    queues = [_Queue(tier) for tier in _TIERS]
+    agenda = _Agenda()
     while not graph.exhausted:
         if graph.touched:
-            # An event in use can only lose a dependency, so most events need no visit.
-            nodes = [node for node in graph.touched if node.alive and (node.kind or node.causes or not node.used)]
+            agenda.offer(graph.touched)
             graph.touched.clear()
-            for queue in queues:
-                queue.offer(nodes)
-        for queue in queues:
-            if queue.heap:
-                break
-        else:
+        if not agenda.heap:
             break
-        node = graph.nodes[queue.take()]
-        # Below a restriction the moment at which each gate is evaluated matters, so nothing there is rewritten.
-        if node.alive and not node.above & RESTRICTION_ABOVE and (node.used or queue.tier is _GARBAGE):
-            graph.work += 1 if queue.tier is _GARBAGE else 1 + len(node.listed) + len(node.causes)
-            for rule in queue.tier.get(node.kind, ()):
+        tier, number = agenda.take()
+        node = graph.nodes[number]
+        if node.alive and (node.used or tier is _GARBAGE):
+            graph.work += 1 + len(node.listed) + len(node.causes)
+            for rule in tier.get(node.kind, ()):
                 if rule(graph, node):
                     fired = True
                     graph.touched[node] = None
@@ -95,24 +91,34 @@ def _sweep(graph: Graph) -> bool:
     return fired
 
 
-class _Queue:
-    """The nodes that wait for a tier. One that was visited often waits longest: a wide gate sees changes in bulk."""
+class _Agenda:
+    """The visits that are due. A wide gate that was visited before waits, so that it sees its changes in bulk."""
 
-    def __init__(self, tier: Tier) -> None:
-        self.tier = tier
-        self.heap: list[tuple[int, int, int]] = []
-        self._waiting: set[int] = set()
-        self._visits: dict[int, int] = {}
+    def __init__(self) -> None:
+        self.heap: list[tuple[int, int, int, int]] = []
+        self._due: list[set[int]] = [set() for _ in _TIERS]
+        self._visits: list[dict[int, int]] = [{} for _ in _TIERS]
 
-    def offer(self, nodes: list[Node]) -> None:
-        garbage = self.tier is _GARBAGE
+    def offer(self, nodes: Iterable[Node]) -> None:
         for node in nodes:
-            if node.kind in self.tier and node.number not in self._waiting and node.used != garbage:
-                self._waiting.add(node.number)
-                heappush(self.heap, (self._visits.get(node.number, 0), node.rank, node.number))
+            number, width = node.number, len(node.listed) + len(node.causes)
+            for tier in _tiers_for(node):
+                if number not in self._due[tier]:
+                    self._due[tier].add(number)
+                    heappush(self.heap, (self._visits[tier].get(number, 0) * width // _WIDE, tier, node.rank, number))
 
-    def take(self) -> int:
-        visits, _, number = heappop(self.heap)
-        self._waiting.remove(number)
-        self._visits[number] = visits + 1
-        return number
+    def take(self) -> tuple[Tier, int]:
+        _, tier, _, number = heappop(self.heap)
+        self._due[tier].remove(number)
+        self._visits[tier][number] = self._visits[tier].get(number, 0) + 1
+        return _TIERS[tier], number
+
+
+def _tiers_for(node: Node) -> Sequence[int]:
+    """The tiers with a rule that could fire at a node."""
+    # Below a restriction it matters in which step of a round a gate fails, so nothing there is rewritten.
+    if not node.alive or (node.parents and node.above & RESTRICTION_ABOVE):
+        return ()
+    if not node.used:
+        return (0,)
+    return _LATER_TIERS.get(node.kind, ()) if node.kind or node.causes else ()

@@ -3,8 +3,8 @@
 from faultbridge.graphs import connected, reachable
 from faultbridge.reduce.rewrite.graph import Graph
 from faultbridge.reduce.rewrite.marks import mark
-from faultbridge.reduce.rewrite.node import EARLY_BELOW, RESTRICTION_ABOVE, Node, Zone
-from faultbridge.tree.model import FORWARDING, NO_OUTPUT, RESTRICTION, Kind
+from faultbridge.reduce.rewrite.node import RESTRICTION_ABOVE, Node, Zone
+from faultbridge.tree.model import FORWARDING, NO_OUTPUT, Kind
 
 
 def survey(graph: Graph, top: str) -> list[Node]:
@@ -14,7 +14,6 @@ def survey(graph: Graph, top: str) -> list[Node]:
         node.rank = rank
     mark(nodes, graph.same_round)
     _find_zones(nodes, next(node for node in nodes if node.name == top))
-    graph.start_is_sure = not any(node.kind in RESTRICTION and node.below & EARLY_BELOW for node in nodes)
     graph.dependents_compete = any(
         event.above & RESTRICTION_ABOVE for node in nodes if node.kind in FORWARDING for event in node.dependents
     )

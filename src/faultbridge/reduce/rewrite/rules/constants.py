@@ -20,11 +20,11 @@ def never_fails(node: Node) -> bool:
     return not (event.rate or event.prob or event.law or event.formulas)
 
 
-def has_failed(graph: Graph, node: Node) -> bool:
+def has_failed(node: Node) -> bool:
     """Whether a node is ⊤."""
     if node.kind is not None or event_dependent_failure(node):
         return False
-    return graph.start_is_sure and node.event.prob == 1 and not node.event.formulas
+    return node.event.prob == 1 and not node.event.formulas
 
 
 def or_without_never(graph: Graph, gate: Node) -> bool:
@@ -35,7 +35,7 @@ def or_without_never(graph: Graph, gate: Node) -> bool:
 
 def or_with_failed(graph: Graph, gate: Node) -> bool:
     """Rule 12: `OR(⊤, C*) => ⊤`."""
-    return _decide(graph, gate, [child for child in gate.children if has_failed(graph, child)], "12 or with failed")
+    return _decide(graph, gate, [child for child in gate.children if has_failed(child)], "12 or with failed")
 
 
 def and_with_never(graph: Graph, gate: Node) -> bool:
@@ -49,9 +49,9 @@ def and_without_failed(graph: Graph, gate: Node) -> bool:
     if event_dependent_failure(gate):
         return False
     if gate.kind is Kind.AND:
-        rest = [child for child in children if not has_failed(graph, child)] or children[:1]
+        rest = [child for child in children if not has_failed(child)] or children[:1]
     else:
-        rest = children[len(list(takewhile(lambda child: has_failed(graph, child), children[:-1]))) :]
+        rest = children[len(list(takewhile(has_failed, children[:-1]))) :]
         if not gate.inclusive and (len(rest) != len(children) - 1 or not event_dependent_failure(rest[0])):
             return False
     return _drop(graph, gate, rest, "14 and without failed", "{} loses {}, failed from the start")
@@ -67,10 +67,10 @@ def vote_without_never(graph: Graph, gate: Node) -> bool:
 
 def vote_without_failed(graph: Graph, gate: Node) -> bool:
     """Rule 17 at an input ⊤, with 14 and 9: `VOTk(⊤, D+) => VOT(k-1)(D+)`, or ⊤ if enough have failed."""
-    failed = [child for child in gate.children if has_failed(graph, child)]
+    failed = [child for child in gate.children if has_failed(child)]
     if len(failed) >= gate.k:
         return _decide(graph, gate, failed, "17 vote without failed")
-    rest = [child for child in gate.children if not has_failed(graph, child)]
+    rest = [child for child in gate.children if not has_failed(child)]
     if not _drop(graph, gate, rest, "17 vote without failed", "{} loses {}, failed from the start, and needs fewer"):
         return False
     gate.k -= len(failed)
@@ -81,7 +81,7 @@ def pand_with_failed(graph: Graph, gate: Node) -> bool:
     """Rule 23: `PAND(B+, ⊤, D*) => ⊥`, unless the gate is inclusive and every B can fail at the start too."""
     too_late = False
     for child in gate.children:
-        if too_late and has_failed(graph, child):
+        if too_late and has_failed(child):
             words = "{} never fails, as {} has failed out of turn"
             return make_fail_safe(graph, gate) and graph.note("23 pand with failed", words, gate, child)
         too_late = too_late or not gate.inclusive or event_dependent_failure(child)

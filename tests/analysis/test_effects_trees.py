@@ -2,11 +2,12 @@
 
 import json
 import math
+import random
 from functools import cache
 
 import pytest
 from support.oracle import system
-from support.trees import random_tree
+from support.trees import PAPER, random_tree
 
 from faultbridge.analysis.effects import effects
 from faultbridge.analysis.fmea import fmea, tree_effects
@@ -15,6 +16,8 @@ from faultbridge.analysis.sources.census import exceeds
 from faultbridge.analysis.sources.tree import from_tree
 from faultbridge.encode.tree import Reductions, encode
 from faultbridge.errors import InputError, LimitError
+from faultbridge.files import Source
+from faultbridge.recovery.file import parse_strategy
 from faultbridge.tree.chance import outcomes
 from faultbridge.tree.interpreter import Interpreter
 from faultbridge.tree.model import Kind
@@ -118,7 +121,13 @@ def check(tree):
     reference, found = Reference(tree), from_tree(tree).system
     keys = [key_of(found.valuation(state)) for state in range(found.size)]
     edges = {(keys[s], frozenset(found.names(e)), keys[t]) for e, (s, t) in enumerate(zip(found.source, found.target))}
-    assert edges == reference.edges()
+    pdeps = {gate.name for gate in tree.gates([Kind.PDEP])}
+
+    def ending(edge):  # a lot that is cast as the top fails changes nothing, and the encoder does not cast it
+        failed, *rest = edge[2]
+        return *edge[:2], (failed - pdeps if "Top" in failed else failed, *rest)
+
+    assert set(map(ending, edges)) == set(map(ending, reference.edges()))
     rows = tree_effects(tree, None, order=2)[1].rows
     for row in rows[:6] + rows[-2:]:
         assert row.probability == pytest.approx(reference.share(row.faults, False)), row.faults
@@ -129,6 +138,29 @@ def check(tree):
 @pytest.mark.parametrize("seed", range(25))
 def test_random_trees_agree_with_the_interpreter(seed, semantics):
     check(system(random_tree(seed), semantics))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_strategies_agree_with_the_interpreter(seed):
+    text, rng = random_tree(seed, PAPER), random.Random(seed)
+    tree = system(text)
+    events, gates = [event.name for event in tree.events], tree.gates([Kind.SPARE])
+    transitions = [
+        {
+            "from": state,
+            "guard": [name],
+            "actions": [{"gate": g.name, "spare": rng.choice(g.children[1:])} for g in gates if rng.random() < 0.8],
+            "to": rng.randrange(2),
+        }
+        for state in range(2)
+        for name in events
+    ]
+    file = recovery_file({"events": events, "states": 2, "initial": 0, "transitions": transitions})
+    check(system(text, machines=parse_strategy(Source("s.json", file)).automata))
+
+
+def recovery_file(machine):
+    return json.dumps({"format": "faultbridge-recovery", "version": 1, "automata": [machine]})
 
 
 def cells(result, names):
@@ -149,7 +181,7 @@ def test_the_race_for_a_shared_spare(write):
 def test_a_strategy_changes_the_recovery(write):
     claim = {"from": 0, "guard": ["B"], "actions": [{"gate": "G2", "spare": "S"}], "to": 0}
     machine = {"events": ["B"], "states": 1, "initial": 0, "transitions": [claim]}
-    strategy = write(json.dumps({"format": "faultbridge-recovery", "version": 1, "automata": [machine]}), "s.json")
+    strategy = write(recovery_file(machine), "s.json")
     rows = {row.faults[0]: row for row in fmea(write(SHARED_SPARE), strategy=strategy).rows}
     assert (rows["A"].recovery, rows["A"].end_effect) == ((), "G1 fails")
     assert (rows["B"].recovery, rows["B"].end_effect) == (("G2 claims S",), "recovered")

@@ -6,13 +6,13 @@ from typing import Any
 
 from faultbridge.analysis.job import in_worker, load_strategy
 from faultbridge.analysis.options import Options
-from faultbridge.analysis.sources.load import load
+from faultbridge.analysis.sources.load import load, read_model
 from faultbridge.analysis.sources.loaded import Loaded
 from faultbridge.effects.explain import Explainer
 from faultbridge.effects.findings import Entanglement, Relation
 from faultbridge.effects.matrix import EffectMatrix
 from faultbridge.errors import listed
-from faultbridge.files import PathLike, read_source
+from faultbridge.files import PathLike
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.slim.options import SlimOptions
 from faultbridge.storm import worker
@@ -76,7 +76,7 @@ def effects(
     The time is linear in the states, and quadratic in the transitions that one state offers.
     The definitions are those of Ern, Nguyen and Noll, "Characterization of Failure Effects on AADL Models" (2013).
     """
-    source, machines, chosen = read_source(model), load_strategy(strategy), options or Options()
+    source, machines, chosen = read_model(model), load_strategy(strategy), options or Options()
 
     def job() -> EffectsResult:
         loaded = load(source, machines, top, slim, chosen)

@@ -10,7 +10,7 @@ from typing import Any
 from faultbridge.analysis.effects import EffectsResult, effects_of, matrix_of, plain
 from faultbridge.analysis.job import in_worker, load_strategy
 from faultbridge.analysis.options import Options
-from faultbridge.analysis.sources.load import TREE, kind_of, load
+from faultbridge.analysis.sources.load import TREE, kind_of, load, read_model
 from faultbridge.analysis.sources.loaded import Loaded
 from faultbridge.effects.fmea import failure_modes
 from faultbridge.effects.labels import Role
@@ -18,7 +18,7 @@ from faultbridge.effects.matrix import EffectMatrix
 from faultbridge.effects.modes import FailureMode
 from faultbridge.effects.tables import to_csv, to_markdown
 from faultbridge.errors import InputError, Place, listed, quoted, suggestion
-from faultbridge.files import PathLike, check_writable, read_source, write_whole
+from faultbridge.files import PathLike, check_writable, write_whole
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.slim.options import SlimOptions
 from faultbridge.storm import worker
@@ -76,7 +76,7 @@ def fmea(
     """
     if order not in (1, 2):
         raise InputError(f"--order is 1 or 2, not {order}")
-    source, machines, chosen = read_source(model), load_strategy(strategy), options or Options()
+    source, machines, chosen = read_model(model), load_strategy(strategy), options or Options()
     if faults and kind_of(source) == TREE:
         raise InputError("--fault is not for a fault tree: its faults are its basic events", Place(source.name))
 

@@ -9,7 +9,7 @@ from faultbridge.analysis.options import Options
 from faultbridge.analysis.sources.loaded import Loaded
 from faultbridge.effects.aldebaran import parse_aldebaran
 from faultbridge.errors import InputError, Place
-from faultbridge.files import Source
+from faultbridge.files import MAX_BYTES, PathLike, Source, read_source
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.slim.options import SlimOptions
 from faultbridge.storm import worker
@@ -30,6 +30,11 @@ _SIGNS = {
     PRISM: r"(?m)(^|;)[ \t]*endmodule\b",
     SLIM: r"(?m)^[ \t]*\w+[ \t]+implementation[ \t]+\w+\.\w+",
 }
+
+
+def read_model(path: PathLike) -> Source:
+    """An Aldebaran file spells out its state space, so it may be larger than the others."""
+    return read_source(path, MAX_BYTES * (8 if PurePath(path).suffix.lower() == ".aut" else 1))
 
 
 def kind_of(source: Source) -> str:

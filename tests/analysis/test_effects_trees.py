@@ -199,6 +199,11 @@ def test_probabilities_have_their_closed_forms(write):
     assert result.never_fire == ("D",)
 
 
+def test_dependents_that_fail_no_gate_are_the_end_effect(write):
+    (row,) = fmea(write("toplevel T; T and A B C; D fdep P A B; P lambda=1; A lambda=0; B lambda=0; C lambda=0;")).rows
+    assert (row.lines(), row.end_effect) == ([["P", "A fails"], ["P", "B fails"]], "A fails and B fails")
+
+
 def test_a_pdep_splits_its_trigger_and_a_draw_is_no_step(write):
     result = effects(write("toplevel T; T and A B P; D pdep=0.5 A B; A lambda=1; B lambda=1; P prob=0.5;"))
     assert set(result.split["A"].values()) == {"D fires", "no pdep fires"}

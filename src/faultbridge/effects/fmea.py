@@ -180,7 +180,9 @@ class _Table:
             return [step.outcome or "recovered"]
         causes = {cause for cause, _ in reactions}
         effects = list(dict.fromkeys(effect for _, effect in reactions))
-        last = [effect for effect in effects if effect not in causes] or effects[-1:] or forced
+        last = [effect for effect in effects if effect not in causes] or effects[-1:]
+        if forced and not last:
+            return [" and ".join(map(self._name, forced))]
         return [" + ".join(map(self._name, (n, *partners.get(n, ())))) for n in last] or [UNHANDLED]
 
     def _steps(self, edges: Numbers) -> list[Step]:

@@ -3,6 +3,7 @@
 from faultbridge.analysis.options import Options
 from faultbridge.encode.tree import Reductions
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.reduce.moot import without_moot_dependencies
 from faultbridge.reduce.rewrite import rewrite
 from faultbridge.reduce.split import Split, split
 from faultbridge.storm import worker
@@ -29,7 +30,7 @@ def prepare(
     worker.report("rewriting")
     keep_events = events or strategy is not None
     rewritten = rewrite(tree, options.semantics, keep=[top] if top else [], keep_events=keep_events).tree
-    system = system_of(rewritten, options.semantics, machines, top)
+    system = without_moot_dependencies(system_of(rewritten, options.semantics, machines, top))
     return system.piece(system.outputs)
 
 

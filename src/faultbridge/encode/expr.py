@@ -95,6 +95,13 @@ def any_of(terms: Iterable[Expr]) -> Expr:
     return _junction("or", terms, FALSE, TRUE)
 
 
+def conjuncts(condition: Expr) -> dict[Expr, None]:
+    """The terms of a conjunction, however it is bracketed, as an ordered set."""
+    if condition.op != "and":
+        return {condition: None}
+    return {term: None for arg in condition.args for term in conjuncts(arg)}
+
+
 def ite(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     """`then` if `condition` holds, else `otherwise`."""
     if condition is TRUE or then is otherwise:

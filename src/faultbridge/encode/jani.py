@@ -15,13 +15,16 @@ _OPERATORS = {"and": "∧", "or": "∨", "<=": "≤", "mod": "%"}
 _LARGEST_GUARD = 1_000_000
 
 
-def to_jani(model: Model) -> str:
-    """The model as one automaton, with an edge for each command in their order, but one for a whole `Race`."""
+def to_jani(model: Model, normalised: bool = True) -> str:
+    """The model as one automaton, with an edge for each command in their order, but one for a whole `Race`.
+
+    Unless `normalised`, that edge has rate 1 and rates for probabilities: not JANI, but far shorter, and all one to Storm.
+    """
     temporaries: dict[str, str] = {}
     timed = race(model)
     edges = [_edge(n, c, temporaries) for n, c in enumerate(model.commands) if c.rate is None or not timed]
     if timed:
-        edges.append(_race_edge(timed, temporaries))
+        edges.append(_race_edge(timed, normalised, temporaries))
     actions = [edge["action"] for edge in edges if "action" in edge]
     transient = temporaries | dict.fromkeys(model.labels, "bool")
     location = {
@@ -81,8 +84,8 @@ def _guard(guard: Expr, label: str) -> dict[str, Any]:
     return {"exp": _expr(guard, {})}
 
 
-def _race_edge(timed: Race, temporaries: dict[str, str]) -> dict[str, Any]:
-    rate, written = timed.rate, dict[Expr, Any]()
+def _race_edge(timed: Race, normalised: bool, temporaries: dict[str, str]) -> dict[str, Any]:
+    rate, written = timed.rate if normalised else const(Fraction(1)), dict[Expr, Any]()
     destinations = []
     for label, on, branch in timed.branches:
         share = ite(on, binary("/", branch.probability, rate), const(Fraction(0)))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-from faultbridge.encode.expr import Expr, all_of, any_of, binary, const, ite, total, var
+from faultbridge.encode.expr import Expr, all_of, any_of, binary, conjuncts, const, ite, total, var
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ class Race:
 
 def race(model: Model) -> Race | None:
     """The timed commands of a Markov automaton, if it is one and has any."""
-    timed = [(c, c.rate, _conjuncts(c.guard)) for c in model.commands if c.rate is not None and model.kind == "ma"]
+    timed = [(c, c.rate, conjuncts(c.guard)) for c in model.commands if c.rate is not None and model.kind == "ma"]
     if not timed:
         return None
     common = {term: None for term in timed[0][2] if all(term in terms for _, _, terms in timed)}
@@ -96,7 +96,3 @@ def race(model: Model) -> Race | None:
         on = all_of(term for term in terms if term not in common)
         branches += [(command.label, on, Branch(b.updates, binary("*", rate, b.probability))) for b in command.branches]
     return Race(all_of([*common, any_of(on for _, on, _ in branches)]), tuple(branches))
-
-
-def _conjuncts(guard: Expr) -> dict[Expr, None]:
-    return {term: None for arg in guard.args for term in _conjuncts(arg)} if guard.op == "and" else {guard: None}

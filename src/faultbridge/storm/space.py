@@ -68,7 +68,7 @@ class StateSpace:
         if self.is_chain:
             model = replace(model, kind="ctmc")
         with storm_errors():
-            self._jani, _ = stormpy.parse_jani_model_from_string(to_jani(model))
+            self._jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
             options = stormpy.BuilderOptions()
             options.set_build_all_labels()
             options.set_build_state_valuations(valuations)

@@ -110,7 +110,7 @@ class Structure:
         return len(self.system.holders(spare)) == 1 and not self.leaks(spare)
 
     @cached_property
-    def _critical(self) -> dict[str, None]:
+    def critical(self) -> dict[str, None]:
         """The nodes whose failure ends the run."""
         nodes = self.system.nodes
 
@@ -123,7 +123,7 @@ class Structure:
     def never_declines(self, gate: Gate) -> bool:
         """Whether leaving a free spare unclaimed cannot be better: it ends the run, or it helps nothing."""
         alone = gate.name not in self.below_dynamic and all(map(self.is_private, gate.children[1:]))
-        return alone or gate.name in self._critical
+        return alone or gate.name in self.critical
 
     def always_claims(self, gate: Gate) -> bool:
         """Whether a gate has one spare, no rival for it, and no reason to decline it."""

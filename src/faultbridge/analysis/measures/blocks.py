@@ -9,6 +9,7 @@ import numpy as np
 
 from faultbridge.analysis.measures.chain import Chain
 from faultbridge.analysis.measures.grid import Floats, Grid
+from faultbridge.analysis.measures.lumping import lumped
 from faultbridge.encode.tree import Reductions, encode
 from faultbridge.errors import InputError, listed, quoted
 from faultbridge.reduce.diagram import Pattern
@@ -101,7 +102,9 @@ class Part:
             found, pattern = np.unique(np.array(failed).T, axis=0, return_inverse=True)
             self.patterns = [tuple(row) for row in found.tolist()]
         self.states = space.size
-        self.chain = Chain(space.matrix(), space.initial, pattern.ravel(), phases)
+        pattern = pattern.ravel()
+        matrix, class_of, members = lumped(space.matrix(), pattern + len(self.patterns) * phases)
+        self.chain = Chain(matrix, int(class_of[space.initial]), pattern[members], len(self.patterns), phases[members])
         self.is_determined = self.chain.is_determined
         self.mttf: dict[Goal, float] = {}
         if solve:
@@ -115,26 +118,22 @@ class Part:
     def span(self) -> tuple[float, float]:
         return float(self.chain.exit[self.chain.timed].max()), _TAIL * self.chain.longest_mean
 
-    def _all_rows(self, rows: Floats, missing: float = 0.0) -> Floats:
-        """A part that never fails has no state with the last pattern."""
-        return np.concatenate([rows, np.full((len(self.patterns) - len(rows), *rows.shape[1:]), missing)])
-
     def curves(self, grid: Grid, goal: Goal) -> Floats:
         key = (grid.key, self.is_determined or goal)
         if key not in self._curves:
             if self.is_determined:
-                self._curves[key] = self._all_rows(self.chain.distribution(grid))
+                self._curves[key] = self.chain.distribution(grid)
             else:
                 self._curves[key] = np.array([self.chain.extreme(p, best, grid) for p, best in _directions(goal)])
         return self._curves[key]
 
     def final(self, goal: Goal) -> Floats:
         if self.is_determined:
-            return self._all_rows(self.chain.final_distribution())
+            return self.chain.final_distribution()
         return np.array([self.chain.final_extreme(p, best) for p, best in _directions(goal)])
 
     def fewest_failures(self) -> Floats:
-        return self._all_rows(self.chain.fewest_failures(), np.inf)
+        return self.chain.fewest_failures()
 
 
 def _directions(goal: Goal) -> list[tuple[int, np.ufunc]]:

@@ -1,4 +1,4 @@
-"""Storm's state space of a part, arranged for integration over all horizons at once.
+"""Storm's state space of a part, lumped and arranged for integration over all horizons at once.
 
 Nothing is repaired, so it has no cycles: each state's equation is scalar once its neighbours' curves are known.
 """
@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultbridge.analysis.measures.grid import Floats, Grid
+from faultbridge.analysis.measures.lumping import heights
 from faultbridge.encode.evaluate import Indices
-from faultbridge.errors import FaultbridgeError
 from faultbridge.storm.space import Matrix
 
 _SPARSE_FROM = 30_000  # edges from which a sparse product pays for importing it
@@ -35,43 +35,24 @@ class Chain:
     `pattern` numbers each state's set of failed outputs, and `phases` counts the phases that it has passed.
     """
 
-    def __init__(self, matrix: Matrix, initial: int, pattern: Indices, phases: NDArray[Any]) -> None:
+    def __init__(self, matrix: Matrix, initial: int, pattern: Indices, patterns: int, phases: NDArray[Any]) -> None:
+        self._patterns = patterns
         states, choices = len(matrix.timed), np.diff(matrix.first_choice)
         owner = np.repeat(np.arange(states), choices)
         open_choices = np.flatnonzero(choices[owner] > 1)
         node = owner.copy()
         node[open_choices] = states + np.arange(len(open_choices))
-        moves = owner[matrix.choice] != matrix.target
         self.size, self.initial = states + len(open_choices), initial
-        self.source = np.concatenate([node[matrix.choice[moves]], owner[open_choices]])
-        self.target = np.concatenate([matrix.target[moves], node[open_choices]])
-        self.weight = np.concatenate([matrix.weight[moves], np.ones(len(open_choices))])
+        self.source = np.concatenate([node[matrix.choice], owner[open_choices]])
+        self.target = np.concatenate([matrix.target, node[open_choices]])
+        self.weight = np.concatenate([matrix.weight, np.ones(len(open_choices))])
         self.timed, self.choosing = self._padded(matrix.timed), self._padded(choices > 1)
         self.pattern, self._phases = self._padded(pattern), self._padded(phases)
         self.exit = np.bincount(self.source, self.weight, self.size)
-        self._first_choice = np.ones(len(self.source), bool)  # the edges that remain if each state takes its first
-        self._first_choice[moves.sum() :] = open_choices == matrix.first_choice[owner[open_choices]]
-        self._height = self._heights()
+        self._height = heights(self.size, self.source, self.target)
 
     def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
         return np.concatenate([values, np.zeros(self.size - len(values), values.dtype)])
-
-    def _heights(self) -> Indices:
-        """The longest distance to a final state."""
-        by_target = np.argsort(self.target, kind="stable")
-        bounds = np.searchsorted(self.target[by_target], np.arange(self.size + 1))
-        missing, height = np.bincount(self.source, minlength=self.size), np.zeros(self.size, np.intp)
-        ready, level = np.flatnonzero(missing == 0), 0
-        while len(ready):
-            height[ready], level = level, level + 1
-            counts = bounds[ready + 1] - bounds[ready]
-            edges = np.repeat(bounds[ready] - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
-            sources, found = np.unique(self.source[by_target[edges]], return_counts=True)
-            missing[sources] -= found
-            ready = sources[missing[sources] == 0]
-        if missing.any():
-            raise FaultbridgeError("internal error: the state space of a fault tree has a cycle")
-        return height
 
     def _levels(self, own: Indices, other: Indices, rank: Indices) -> list[_Level]:
         order = np.lexsort((own, rank[own]))
@@ -107,7 +88,11 @@ class Chain:
             if (rows := self.timed[level.nodes]).any():
                 result[rows] = timed(level.nodes[rows], result[rows])
             if (rows := self.choosing[level.nodes]).any():
-                result[rows] = best.reduceat(values[level.neighbours], level.starts)[rows]
+                first, counts = level.starts[rows], np.diff(level.starts, append=len(level.edges))[rows]
+                chosen = values[level.neighbours[first]]
+                for k in range(1, counts.max()):
+                    chosen = best(chosen, values[level.neighbours[first + np.minimum(k, counts - 1)]])
+                result[rows] = chosen
             values[level.nodes] = result
         return values
 
@@ -116,38 +101,35 @@ class Chain:
         mass = np.zeros(self.size)
         mass[self.initial] = 1
         for level in self._forwards:
-            mass[level.nodes] += self._sums(level, weight * self._first_choice, mass)
+            mass[level.nodes] += self._sums(level, weight, mass)
         return mass
 
     def _by_pattern(self, values: Floats, nodes: NDArray[np.bool_]) -> Floats:
-        return np.array([values[nodes & (self.pattern == p)].sum(axis=0) for p in range(self.pattern.max() + 1)])
+        sums = np.zeros((self._patterns, *values.shape[1:]))
+        np.add.at(sums, self.pattern[nodes], values[nodes])
+        return sums
 
-    @cached_property
+    @property
     def is_determined(self) -> bool:
-        """Whether all choices lead to the same timed states with the same probabilities."""
-        if not self.choosing.any():
-            return True
-        marks = 2 + np.sin(np.arange(self.size, dtype=float) ** 1.5)  # any numbers do that differ in no regular way
-        low, high = (self._back(marks.copy(), best, lambda nodes, _: marks[nodes]) for best in (np.minimum, np.maximum))
-        return bool(np.array_equal(low, high))
+        """Whether no choice is open."""
+        return not self.choosing.any()
 
     def distribution(self, grid: Grid) -> Floats:
-        """The probability of each pattern over time, where every state takes its first choice."""
+        """The probability of each pattern over time, where no choice is open."""
         start = self._spread(self.weight * ~self.timed[self.source]) * self.timed
-        weight = self.weight * self._first_choice
         values = np.zeros((self.size, len(grid.times)))  # a timed state's probability, and the flow through another
         if self.timed[self.initial]:
             first = [self.initial]
             values[first] = grid.solve(self.exit[first], start[first], values[first])
         for level in self._forwards:
-            inflow = self._sums(level, weight, values)
+            inflow = self._sums(level, self.weight, values)
             if (rows := self.timed[level.nodes]).any():
                 inflow[rows] = grid.solve(self.exit[level.nodes[rows]], start[level.nodes[rows]], inflow[rows])
             values[level.nodes] = inflow
         return self._by_pattern(values, self.timed)
 
     def final_distribution(self) -> Floats:
-        """The probability of each pattern in the long run, where every state takes its first choice."""
+        """The probability of each pattern in the long run, where no choice is open."""
         jumps = self.weight / np.where(self.timed, self.exit, 1)[self.source]
         return self._by_pattern(self._spread(jumps), self.exit == 0)
 
@@ -170,8 +152,9 @@ class Chain:
         fewest[self.initial] = 0
         for level in self._forwards:
             fewest[level.nodes] = np.minimum.reduceat(fewest[level.neighbours] + cost[level.edges], level.starts)
-        patterns = range(self.pattern.max() + 1)
-        return np.array([fewest[self.timed & (self.pattern == p)].min(initial=np.inf) for p in patterns])
+        least = np.full(self._patterns, np.inf)
+        np.minimum.at(least, self.pattern[self.timed], fewest[self.timed])
+        return least
 
     @cached_property
     def longest_mean(self) -> float:

@@ -55,7 +55,12 @@ class Grid:
         scaled = self._widths[:, None] * values
         damping = 1 / (1 + distinct[:, None, None] * scaled)
         # Within a panel: what the value at its start becomes, and what the source adds.
-        carried = _real_product(damping * into.sum(axis=1), back)[which]
+        # For a slow state the loss is computed, not the rest, whose rounding would add up over the panels.
+        slow = (distinct[:, None] * self._widths < 1)[:, :, None]
+        kept = _real_product(
+            np.where(slow, damping * scaled * distinct[:, None, None], damping) * into.sum(axis=1), back
+        )
+        carried = np.where(slow, 1 - kept, kept)[which]
         pairs = np.stack([into.real, into.imag], axis=1).reshape(NODES, NODES)
         modes = (source[:, 1:].reshape(-1, NODES) @ pairs.T).view(np.complex128).reshape(count, panels, -1)
         modes *= (damping * scaled)[which]

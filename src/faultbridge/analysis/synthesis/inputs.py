@@ -61,7 +61,7 @@ class Inputs:
         return self.mask(certain) & ~(self.spontaneous | self.drawn | self.late)
 
     def families(self, among: int, seeds: int, start: bool = False) -> list[tuple[int, int]]:
-        """The rounds that `seeds` or a follow-up start, seen on the events `among`: the certain and the optional ones."""
+        """The rounds that `seeds` or a follow-up start, as their certain and their optional events `among` some."""
         found = [
             (bit & among, self.following(bit) & among & ~bit)
             for bit in self.bit.values()

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, const, ite
-from faultbridge.encode.tree.layout import Layout, View
+from faultbridge.encode.tree.layout import Field, View
 from faultbridge.graphs import strongly_connected
-from faultbridge.tree.model import DEPENDENCY, NO_OUTPUT, RESTRICTION, Event, Gate, Kind, children_first
-from faultbridge.tree.system import controlled_gates
+from faultbridge.tree.model import DEPENDENCY, DYNAMIC, NO_OUTPUT, RESTRICTION, Event, Gate, Kind, children_first
 
 Condition = Callable[[View], Expr]
 
@@ -19,8 +18,10 @@ def _always(_: View) -> Expr:
 class Canonical:
     """A node is needed if it is an output, or if a needed node that can still fail depends on it."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, system = layout, layout.system
+    def __init__(self, running: View) -> None:
+        """`running` is any state from which a command starts."""
+        self.layout = layout = running.layout
+        system = layout.system
         # For each node: who depends on it (None: always somebody), and under what further condition.
         self._reasons: dict[str, list[tuple[str | None, Condition]]] = {name: [] for name in system.nodes}
         for name in system.outputs:
@@ -28,11 +29,27 @@ class Canonical:
         for node in system.nodes.values():
             if isinstance(node, Gate):
                 self._link(node)
-        self._controlled = [controlled_gates(machine) for machine in system.machines or ()]
-        for machine, gates in zip(system.machines or (), self._controlled):
+        for gate in layout.choosing:  # what waits for a decision is taken up by that decision, so it has to be made
+            above = layout.structure.above(layout.parents[gate.name])
+            if layout.has_dormant_gates or any(system.nodes[name].kind in DYNAMIC for name in above):
+                self._reasons[gate.name] += [(name, partial(View.has_lost, gate=gate)) for name in system.outputs]
+        # A machine matters while one of its claims could still take effect.
+        self._claims: list[list[tuple[str, Condition]]] = []
+        for machine in system.machines or ():
+            pairs = sorted({(claim.gate, claim.spare) for t in machine.transitions for claim in t.actions})
+            self._claims.append([(gate, partial(_claimable, system.gate(gate), spare)) for gate, spare in pairs])
             for event in machine.events:
-                self._reasons[event] += [(gate, _always) for gate in gates]
+                self._reasons[event] += self._claims[-1]
         self._groups = strongly_connected(system.nodes, lambda n: [user for user, _ in self._reasons[n] if user])
+        # Where a state is sure to be canonical already, a node whose need is as it was can be left alone. That is not
+        # sure below a cycle, where the need is overestimated, or below what is not needed even at the start.
+        at_start, _ = self._needed(View(layout, {key: const(v.initial) for key, v in layout.variables.items()}))
+        self._need_before, _ = self._needed(running)
+        for group in self._groups:
+            users = [user for name in group for user, _ in self._reasons[name] if user]
+            if len(group) > 1 or at_start[group[0]] is not TRUE or any(u not in self._need_before for u in users):
+                for name in group:
+                    del self._need_before[name]
 
     def _link(self, gate: Gate) -> None:
         layout, system, reasons = self.layout, self.layout.system, self._reasons
@@ -59,7 +76,8 @@ class Canonical:
     def apply(self, view: View) -> View:
         """The canonical form of a state."""
         needed, live = self._needed(view)
-        result = view.copy()
+        needed = {name: TRUE if need is self._need_before.get(name) else need for name, need in needed.items()}
+        result, old = View(self.layout, dict(view.values)), self.layout.state
         for name, need in needed.items():
             kind = self.layout.system.nodes[name].kind
             if kind is Kind.PDEP:
@@ -71,6 +89,8 @@ class Canonical:
             value = view.values[field, name]
             if field == "safe":
                 result.set(field, name, value & needed[name])
+            elif field in ("taken", "woken") and value is old[field, name] and self._untouched(result, field, name):
+                continue
             elif field == "taken":
                 result.set(field, name, value & ~result.failed(name))
             elif field in ("uses", "count"):
@@ -78,8 +98,13 @@ class Canonical:
             elif field == "woken":
                 result.set(field, name, value | all_of(map(result.failed, self.layout.structure.woken_events(name))))
             elif field == "machine":
-                result.set(field, name, ite(any_of(live[g] for g in self._controlled[int(name)]), value, const(0)))
+                matters = any_of(live[gate] & claimable(view) for gate, claimable in self._claims[int(name)])
+                result.set(field, name, ite(matters, value, const(0)))
         return result
+
+    def _untouched(self, view: View, field: Field, unit: str) -> bool:
+        names = [unit] if field == "taken" else self.layout.structure.woken_events(unit)
+        return all(view.failed(name) is self.layout.state["failed", name] for name in names)
 
     def _needed(self, view: View) -> tuple[dict[str, Expr], dict[str, Expr]]:
         """Who is needed, and who is needed and open. In a cycle, a node not yet judged is if anything enters it."""
@@ -89,7 +114,7 @@ class Canonical:
         for group in self._groups:
             is_open = {name: TRUE if nodes[name].kind in NO_OUTPUT else view.is_open(name) for name in group}
             entered = FALSE
-            if len(group) > 1:
+            if len(group) > 1:  # a node's reason to need itself adds nothing
                 entered = any_of(
                     all_of([live[user], condition(view), is_open[name]])
                     for name in group
@@ -108,6 +133,10 @@ class Canonical:
 def _within_reach(gate: Gate, position: int, view: View) -> Expr:
     taken = view.flag("taken", gate.children[position])
     return TRUE if taken is FALSE else view.holds(gate, position) | ~taken
+
+
+def _claimable(gate: Gate, spare: str, view: View) -> Expr:
+    return view.is_free(spare) & ~view.holds(gate, gate.children.index(spare))
 
 
 def _asleep(unit: str, view: View) -> Expr:

@@ -1,12 +1,13 @@
 """The commands of a system's Markov automaton: one for each failure, follow-up round and claim."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from typing import Literal
 
-from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, binary, const, equals, ite
+from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, binary, conjuncts, const, equals, ite, total
 from faultbridge.encode.model import Branch, Command, Model
 from faultbridge.encode.tree.canonical import Canonical
 from faultbridge.encode.tree.layout import Layout, Reductions, View
@@ -17,8 +18,10 @@ from faultbridge.tree.model import FORWARDING, Event, Gate, Kind
 from faultbridge.tree.system import System
 
 _MOST_OUTCOMES = 1024
-_LARGEST_GUARD = 2000
+_LARGEST_GUARD = 500
 _ONE = const(Fraction(1))
+
+Play = Callable[[Round, Draw], None]
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,13 @@ class Effect:
 class Step:
     """What a command stands for, with an effect for each of its branches.
 
-    Timed: a spontaneous "failure" of the event `name`, or a "phase" of it that is not the last.
+    Timed: a spontaneous "failure" of the event `name`, or a "phase" of it that is not the last; with canonical
+    states also "fatal", for failures that end the run at once.
     Instantaneous: the "draw" of a prob= event; the "start" round of those drawn; a "follow-up" round of pending
     dependents; under dft one "dependent"; the "decision" of the gate `name` for `spare`, or with None to decline.
     """
 
-    kind: Literal["failure", "phase", "draw", "start", "follow-up", "dependent", "decision"]
+    kind: Literal["failure", "phase", "fatal", "draw", "start", "follow-up", "dependent", "decision"]
     name: str = ""
     effects: tuple[Effect, ...] = ()
     spare: str | None = None
@@ -89,7 +93,11 @@ class _Encoder:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.system = layout, layout.system
         self.state = View(layout, dict(layout.state))
-        self.canonical = Canonical(layout) if layout.reductions.canonical else None
+        # No command is enabled once the run has ended, so none starts with a critical node failed.
+        self.critical = layout.structure.critical if layout.reductions.canonical else {}
+        self.running = View(layout, layout.state | {("failed", name): FALSE for name in self.critical})
+        self.canonical = Canonical(self.running) if layout.reductions.canonical else None
+        self.fatal: list[tuple[Expr, Expr]] = []  # the guard and the rate of each failure that ends the run
         self.commands: list[Command] = []
         self.steps: list[Step] = []
 
@@ -101,6 +109,7 @@ class _Encoder:
             ready &= ~add(ready)
         for event in self.system.events:
             self._failure(event, ready)
+        self._fatal_failures(ready)
         variables = tuple(layout.variables.values())
         model = Model("ma", variables, tuple(self.commands), {"failed": state.ended()}, (*layout.parameters.values(),))
         failed = {name: value for (key, name), value in layout.state.items() if key == "failed"}
@@ -118,22 +127,20 @@ class _Encoder:
     def _updates(self, view: View, occurs: Expr = TRUE) -> dict[str, Expr]:
         if self.canonical:
             view = self.canonical.apply(view)
-        old, variables = self.layout.state, self.layout.variables
-        return {variables[k].name: ite(occurs, new, old[k]) for k, new in view.values.items() if new is not old[k]}
+        old, known, variables = self.layout.state, self.running.values, self.layout.variables
+        changed = {key: new for key, new in view.values.items() if new is not old[key] and new is not known[key]}
+        return {variables[key].name: ite(occurs, new, old[key]) for key, new in changed.items()}
 
-    def _rounds(
-        self, what: str, before: View, first: Mapping[str, Expr], pending: Iterable[Gate] = ()
-    ) -> list[tuple[Expr, Round]]:
+    def _rounds(self, label: str, before: View, play: Play) -> list[tuple[Expr, Round]]:
         """The round for each way in which the lots of its pdeps can fall, with that way's probability."""
 
         def run(draw: Draw) -> Round:
-            result = Round(before)
-            result.fail(first, draw, pending)
+            play(result := Round(before), draw)
             return result
 
         found = list(islice(outcomes(run), _MOST_OUTCOMES + 1))
         if len(found) > _MOST_OUTCOMES:
-            raise LimitError(f"the pdeps that {what} sets off have more than {_MOST_OUTCOMES} outcomes")
+            raise LimitError(f"the pdeps in the round {quoted(label)} have more than {_MOST_OUTCOMES} outcomes")
         weighted = []
         for lots, result in found:
             probability = _ONE
@@ -144,26 +151,46 @@ class _Encoder:
                 weighted.append((probability, result))
         return weighted
 
-    def _add_rounds(
-        self,
-        step: Step,
-        label: str,
-        guard: Expr,
-        rounds: list[tuple[Expr, Round]],
-        rate: Expr | None = None,
+    def _add_round(
+        self, step: Step, label: str, guard: Expr, before: View, play: Play, rate: Expr | None = None
     ) -> None:
-        """A timed command does not occur if it breaks a restriction. Where no guard can say so, it stays put."""
+        """A timed round does not occur if it breaks a restriction. Where no guard can say so, it stays put."""
+        rounds = self._rounds(label, before, play)
         allowed = [TRUE if rate is None else ~result.broken() for _, result in rounds]
         if len(set(allowed)) == 1 and allowed[0].size <= _LARGEST_GUARD:
             guard, allowed = guard & allowed[0], [TRUE] * len(rounds)
+            ends = rounds[0][1].now.ended()
+            # Telling the two cases apart in the guard spares every update the question whether the run has ended.
+            if self.critical and step.kind != "start" and len(rounds) == 1 and ends.size <= _LARGEST_GUARD:
+                if rate is None:
+                    self._add(replace(step, effects=(Effect(),)), label, guard & ends, [Branch(self._end)])
+                else:
+                    self.fatal.append((guard & ends, rate))
+                if ends is TRUE:
+                    return
+                guard &= ~ends
+                rounds = self._rounds(label, View(self.layout, before.values, self.critical), play)
         effects = tuple(Effect(r.failing, r.claims, occurs) for (_, r), occurs in zip(rounds, allowed))
         branches = [Branch(self._updates(r.now, occurs), p) for (p, r), occurs in zip(rounds, allowed)]
         self._add(replace(step, effects=effects), label, guard, branches, rate)
 
-    def _before_failure_of(self, name: str) -> View:
-        before = self.state.copy()
+    @cached_property
+    def _end(self) -> dict[str, Expr]:
+        """The updates that lead to the one state in which the run has ended."""
+        return self._updates(View(self.layout, self.layout.state | {("failed", self.system.outputs[0]): TRUE}))
+
+    def _fatal_failures(self, ready: Expr) -> None:
+        known = conjuncts(ready)
+        terms = [(all_of(t for t in conjuncts(guard) if t not in known), rate) for guard, rate in self.fatal]
+        if terms := [(when, rate) for when, rate in terms if when is not FALSE]:
+            guard = ready & any_of(when for when, _ in terms)
+            rate = total(ite(when, rate, const(Fraction(0))) for when, rate in terms)
+            self._add(Step("fatal", effects=(Effect(),)), "a failure ends the run", guard, [Branch(self._end)], rate)
+
+    def _failure_of(self, name: str) -> tuple[View, Play]:
+        before = self.running.copy()
         before.set("failed", name, FALSE)
-        return before
+        return before, lambda result, draw: result.fail({name: TRUE}, draw)
 
     def _start(self) -> Expr:
         """Draw the prob= events one by one and run the first round; return when that is over."""
@@ -182,8 +209,7 @@ class _Encoder:
         before.set("stage", "", const(last + 1))
         first = {e.name: TRUE for e in self.system.events if e.prob}
         first |= {e.name: self.state.failed(e.name) for e in layout.drawn_events}
-        rounds = self._rounds("the first round", before, first)
-        self._add_rounds(Step("start"), "start", equals(stage, last), rounds)
+        self._add_round(Step("start"), "start", equals(stage, last), before, lambda r, draw: r.fail(first, draw))
         return equals(stage, last + 1)
 
     def _decisions(self, ready: Expr) -> Expr:
@@ -205,12 +231,10 @@ class _Encoder:
         return waiting
 
     def _decision(self, gate: Gate, position: int | None, guard: Expr) -> None:
-        result = Round(self.state)
-        result.decide(gate, position)
         spare = None if position is None else gate.children[position]
         label = f"{gate.name} declines" if spare is None else f"{gate.name} claims {spare}"
-        step = Step("decision", gate.name, (Effect(claims=result.claims),), spare)
-        self._add(step, label, guard, [Branch(self._updates(result.now))])
+        step = Step("decision", gate.name, spare=spare)
+        self._add_round(step, label, guard, self.running, lambda result, _: result.decide(gate, position))
 
     def _pending(self, name: str) -> Expr:
         fired = any_of(self.state.fired(d) for d in self.system.dependencies_on(name) if d.kind in FORWARDING)
@@ -229,17 +253,20 @@ class _Encoder:
         names = {name: None for name in names if name not in self.layout.ordered}
         due = any_of([*lots, *(self._pending(name) & ~blocked(state, name) for name in names)])
         if due is not FALSE:
-            rounds = self._rounds("a follow-up round", state, {}, late)
-            self._add_rounds(Step("follow-up"), "dependents follow", ready & due, rounds)
+            step = Step("follow-up")
+            self._add_round(
+                step, "dependents follow", ready & due, self.running, lambda r, draw: r.fail({}, draw, late)
+            )
         return due
 
     def _dependents(self, ready: Expr) -> Expr:
         """Under dft, any pending dependent may be next; return when one may."""
         due = []
         for name in self.layout.ordered:
-            rounds = self._rounds(quoted(name), self._before_failure_of(name), {name: TRUE})
-            due.append(self._pending(name) & ~rounds[0][1].broken())
-            self._add_rounds(Step("dependent", name), f"{name} follows", ready & due[-1], rounds)
+            before, play = self._failure_of(name)
+            play(trial := Round(before), lambda _: False)
+            due.append(self._pending(name) & ~trial.broken())
+            self._add_round(Step("dependent", name), f"{name} follows", ready & due[-1], before, play)
         return any_of(due)
 
     def _failure(self, event: Event, ready: Expr) -> None:
@@ -261,5 +288,4 @@ class _Encoder:
             advance = Branch({self.layout.variables["count", name].name: binary("+", count, const(1))})
             self._add(Step("phase", name, (Effect(),)), f"{name} ages", guard & ~last, [advance], rate)
             guard &= last
-        rounds = self._rounds(quoted(name), self._before_failure_of(name), {name: TRUE})
-        self._add_rounds(Step("failure", name), f"{name} fails", guard, rounds, rate)
+        self._add_round(Step("failure", name), f"{name} fails", guard, *self._failure_of(name), rate)

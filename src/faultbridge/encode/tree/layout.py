@@ -1,6 +1,6 @@
 """The state variables of a system, and the analysis of its shape that all commands share."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
@@ -41,6 +41,7 @@ class Layout:
         self.position = {name: number for number, name in enumerate(system.nodes)}
         self.parents = {n: [g.name for g in users if g.kind not in NO_OUTPUT] for n, users in system.users.items()}
         self.spare_gates = system.gates([Kind.SPARE])
+        self.has_dormant_gates = any(gate.name in system.wakers for gate in self.spare_gates)
         self.choosing = [
             gate
             for gate in self.spare_gates
@@ -119,18 +120,18 @@ class Layout:
 
 
 class View:
-    """A state as expressions over the state before a command."""
+    """A state as expressions over the state before a command. The `pinned` nodes are known not to fail."""
 
-    def __init__(self, layout: Layout, values: dict[Key, Expr]) -> None:
-        self.layout, self.values = layout, values
+    def __init__(self, layout: Layout, values: dict[Key, Expr], pinned: Collection[str] = ()) -> None:
+        self.layout, self.values, self.pinned = layout, values, pinned
 
     def copy(self) -> "View":
         """An independent copy."""
-        return View(self.layout, dict(self.values))
+        return View(self.layout, dict(self.values), self.pinned)
 
     def set(self, field: Field, name: str, value: Expr) -> bool:
         """Change a variable, if there is one; tell whether that was a change."""
-        if self.values.get((field, name), value) is value:
+        if self.values.get((field, name), value) is value or (field == "failed" and name in self.pinned):
             return False
         self.values[field, name] = value
         return True

@@ -174,7 +174,7 @@ class Round:
     def _wake(self, everything: bool) -> None:
         """Wake the units that active gates hold. Where gates can be dormant, that waits until the round is decided."""
         layout, now = self.layout, self.now
-        nested = any(gate.name in self.system.wakers for gate in layout.spare_gates)
+        nested = layout.has_dormant_gates
         decided = ~any_of(self._undecided.values()) if nested else TRUE
 
         def holding(view: View, gate: Gate, unit: str) -> Expr:

@@ -1,0 +1,115 @@
+"""Prints what rewriting saves in nodes and in states, as Markdown tables with a row for each family of trees."""
+
+import argparse
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+import stormpy.dft
+
+from faultbridge.errors import FaultbridgeError
+from faultbridge.reduce.rewrite import rewrite
+from faultbridge.storm import worker
+from faultbridge.tree.defaults import resolve
+from faultbridge.tree.model import FORWARDING, FaultTree
+from faultbridge.tree.read import read_tree
+from faultbridge.tree.write import to_galileo
+
+MEGABYTES = 2000
+
+
+def storm_states(tree: FaultTree, seconds: float) -> int | None:
+    """The states that Storm's own DFT engine builds without symmetry reduction, or None if it cannot in time."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "tree.dft")
+        path.write_text(to_galileo(tree), encoding="utf-8")
+
+        def build() -> int:
+            environment = stormpy.dft.DftEnvironment()
+            environment.model_builder_environment.use_symmetry_reduction = False
+            dft = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(str(path)))
+            return int(stormpy.dft.build_model(dft, environment=environment).nr_states)
+
+        try:
+            return worker.run(build, worker.Limits(seconds, MEGABYTES))
+        except FaultbridgeError:
+            return None
+
+
+def node_row(trees: list[FaultTree]) -> list[object]:
+    """Nodes and dependents before and after under each semantics, and the most processor time for one tree."""
+    before, slowest = sum(len(tree.nodes) for tree in trees), 0.0
+    nodes, dependents = [], []
+    for semantics in ("dft", "nddft"):
+        results = []
+        for tree in trees:
+            tree, start = resolve(tree, semantics), time.process_time()
+            results.append(rewrite(tree, semantics).tree)
+            slowest = max(slowest, time.process_time() - start)
+        after = sum(len(tree.nodes) for tree in results)
+        nodes.append(f"{after:,} ({after / before - 1:+.0%})")
+        dependents.append(_dependents(results))
+    left = " / ".join(f"{count:,}" for count in dict.fromkeys(dependents))
+    return [len(trees), f"{before:,}", *nodes, f"{_dependents(trees):,} → {left}", f"{1000 * slowest:.0f} ms"]
+
+
+def state_row(trees: list[FaultTree], seconds: float, misses: int) -> list[object]:
+    """How many times fewer states there are, from the smallest tree up until `misses` originals were too large."""
+    factors, only_after = [], 0
+    for tree in sorted(trees, key=lambda tree: len(tree.nodes)):
+        tree = resolve(tree, "dft")
+        after = storm_states(rewrite(tree, "dft").tree, seconds)
+        before = storm_states(tree, seconds)
+        if before and after:
+            factors.append(before / after)
+            continue
+        only_after += bool(after)
+        if not (misses := misses - 1):
+            break
+    spread = [f"{pick(factors):.2f}" if factors else "" for pick in (min, statistics.median, max)]
+    return [len(factors), *spread, only_after]
+
+
+def _dependents(trees: list[FaultTree]) -> int:
+    return sum(len(gate.children) - 1 for tree in trees for gate in tree.gates(FORWARDING))
+
+
+def _table(heads: list[str], rows: Iterable[list[object]]) -> None:
+    print(f"| {' | '.join(heads)} |\n|---{'|--:' * (len(heads) - 1)}|")
+    for row in rows:
+        print(f"| {' | '.join(map(str, row))} |", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="measure-rewriting", description=__doc__)
+    parser.add_argument("folder", type=Path, help="has the .dft files of each family in a subfolder")
+    parser.add_argument("--seconds", type=float, default=2, help="the most time for one state space (default 2)")
+    parser.add_argument("--misses", type=int, default=10, help="leave a family after this many too large (default 10)")
+    arguments = parser.parse_args()
+    if not (arguments.seconds > 0 and arguments.misses > 0):
+        parser.error("--seconds and --misses must be positive")
+    families: dict[str, list[FaultTree]] = {}
+    for path in sorted(arguments.folder.rglob("*.dft")):
+        families.setdefault(path.parent.name, []).append(read_tree(path))
+    if not families:
+        parser.error(f"there is no .dft file in {arguments.folder}")
+    _table(
+        ["family", "trees", "nodes", "after, `dft`", "after, `nddft`", "dependents", "slowest"],
+        ([name, *node_row(trees)] for name, trees in families.items()),
+    )
+    print()
+    _table(
+        ["family", "both built", "least factor", "median", "greatest", "built only after"],
+        ([name, *state_row(trees, arguments.seconds, arguments.misses)] for name, trees in families.items()),
+    )
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except FaultbridgeError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_status)

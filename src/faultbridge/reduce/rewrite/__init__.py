@@ -42,7 +42,7 @@ def rewrite(
     >>> from faultbridge.tree.read import parse_tree
     >>> tree = parse_tree("toplevel T; T or A G; G or B C; A lambda=1; B lambda=2; C lambda=3;")
     >>> rewrite(resolve(tree, "dft"), "dft").rules
-    {'5 flatten': 1, 'N2 merge events': 2}
+    {'3 skip single': 1, 'N2 merge events': 2}
     """
     graph = Graph(semantics, keep_events, explain)
     load(graph, tree, keep)

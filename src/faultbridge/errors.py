@@ -38,6 +38,13 @@ class LimitError(FaultbridgeError):
     exit_status = 3
 
 
+class InternalError(FaultbridgeError):
+    """A fault in faultbridge itself."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(message if message.startswith("internal error: ") else f"internal error: {message}")
+
+
 def quoted(name: str) -> str:
     """A user's name as a message shows it: in quotes, on one line, and not endless."""
     shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name[:200])

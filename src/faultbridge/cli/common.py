@@ -30,6 +30,7 @@ StrategyPath = Annotated[
     str | None,
     typer.Option("--strategy", metavar="FILE", help="A recovery file; without one, claims are in fixed order."),
 ]
+RecoveryPath = Annotated[str, typer.Argument(metavar="FILE.json", help="A recovery file; - is stdin.")]
 Top = Annotated[str | None, typer.Option("--top", metavar="NODE", help="Observe this node instead of the top.")]
 Times = Annotated[
     list[float] | None, typer.Option("--time", metavar="T", help="A time for the unreliability; repeatable.")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.expr import Expr, operands_first
 from faultbridge.encode.model import Branch, Model
-from faultbridge.errors import FaultbridgeError
+from faultbridge.errors import InternalError
 
 Valuations = Mapping[str, NDArray[Any]]
 Indices = NDArray[np.intp]
@@ -83,7 +83,7 @@ class StateTable:
         keys = self._keys(columns, len(states))
         found = np.minimum(np.searchsorted(self._sorted, keys), self.size - 1)
         if not np.array_equal(self._sorted[found], keys):
-            raise FaultbridgeError("internal error: a command leads to a state that Storm did not build")
+            raise InternalError("a command leads to a state that Storm did not build")
         return self._order[found]
 
     def _keys(self, columns: Valuations, count: int) -> NDArray[Any]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from faultbridge.encode.expr import Expr, operands_first
 
 # Storm reloads the state for every level of temporaries, so writing a small expression twice is cheaper.
-_REPEATED = 40
+_REPEATED = 12
 _DEEPEST = 40
 
 

@@ -8,7 +8,6 @@ from typing import Any, Literal
 from faultbridge.analysis.export import MODEL_WRITERS, TREE_WRITERS, as_written, tree_model
 from faultbridge.analysis.job import in_worker, load_strategy, load_tree
 from faultbridge.analysis.options import Options
-
 from faultbridge.analysis.sources.load import SLIM, TREE, kind_of
 from faultbridge.errors import InputError, Place
 from faultbridge.files import PathLike, Source, check_writable, read_source, write_whole

@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar
 
-from faultbridge.errors import FaultbridgeError, InputError, LimitError
+from faultbridge.errors import FaultbridgeError, InputError, InternalError, LimitError
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -175,7 +175,7 @@ def _answer(job: Callable[[], Any], channel: int) -> None:
     except MemoryError:
         _send(channel, ("error", LimitError("the machine ran out of memory")))
     except BaseException as error:
-        failure = FaultbridgeError(f"internal error: {type(error).__name__}: {' '.join(str(error).split())[:300]}")
+        failure = InternalError(f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
         failure.add_note(traceback.format_exc())
         _send(channel, ("error", failure))
     # The parent ends the worker, after it has measured it.

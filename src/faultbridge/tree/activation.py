@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from faultbridge.graphs import connected, reachable
-from faultbridge.tree.model import NO_OUTPUT, FaultTree, Kind, children_first
+from faultbridge.tree.model import NO_OUTPUT, FaultTree, Kind, Node, children_first
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,20 @@ class Activation:
 
     wakers: Mapping[str, tuple[str, ...]]
     inert: frozenset[tuple[str, str]]
+
+    def never_active(self, nodes: Mapping[str, Node]) -> list[str]:
+        """The nodes that wait for units that no active gate can hold."""
+        woken_by: dict[str, list[str]] = {}
+        for name, units in self.wakers.items():
+            for unit in units:
+                woken_by.setdefault(unit, []).append(name)
+
+        def wakes(name: str) -> list[str]:
+            units = nodes[name].children if nodes[name].kind is Kind.SPARE else ()
+            return [other for unit in units if (name, unit) not in self.inert for other in woken_by.get(unit, ())]
+
+        active = reachable((name for name in nodes if name not in self.wakers), wakes)
+        return [name for name in self.wakers if name not in active]
 
 
 def activation(tree: FaultTree) -> Activation:

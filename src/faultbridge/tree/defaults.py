@@ -1,12 +1,13 @@
 """The defaults on which tools disagree: filled in by the semantics, with a warning where a result rests on them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
 from faultbridge.errors import listed
 from faultbridge.graphs import reachable
-from faultbridge.tree.activation import activation
+from faultbridge.tree.activation import Activation, activation
 from faultbridge.tree.model import (
     FORWARDING,
     PRIORITY,
@@ -37,12 +38,17 @@ def resolve(
             node = replace(node, inclusive=inclusive)
         nodes[name] = node
     warnings = list(tree.warnings)
-    if dormancy is None and (unsure := _unsure_dormancy(tree, semantics)):
+    awake = activation(tree) if tree.gates([Kind.SPARE]) else Activation({}, frozenset())
+    asleep = [nodes[name] for name in awake.never_active(nodes)]
+    if slowed := [node.name for node in asleep if isinstance(node, Event) and node.rate and node.dorm != 1]:
+        warnings.append(f"nothing ever activates {listed(slowed)}, so the dormant rate applies for good; see `check`")
+    if dormancy is None and (unsure := _unsure_dormancy(tree, awake, semantics)):
         warnings.append(
             f"no dorm= on {listed(unsure)}, which can be dormant: taken as {int(semantics == 'dft')}, "
             "but Storm takes 1, DFTCalc and Virtual Satellite take 0; write dorm= or pass --dormancy"
         )
-    if ties is None and (unsure := _unsure_ties(tree, semantics)):
+    bare = [gate for gate in tree.gates(PRIORITY) if gate.inclusive is None and ties is None]
+    if unsure := can_tie(tree, bare, semantics):
         warnings.append(
             f"inputs of {listed(unsure)} can fail together: a tie is taken {'to' if inclusive else 'not to'} fail the "
             "gate, but in Storm it does and in Virtual Satellite it does not; write pand<= or pand< (por likewise), "
@@ -57,21 +63,19 @@ def _in_spares(tree: FaultTree, spellings: set[str]) -> set[str]:
     return set(reachable(spares, lambda n: tree.nodes[n].children[: 1 if tree.nodes[n].kind is Kind.SPARE else None]))
 
 
-def _unsure_dormancy(tree: FaultTree, semantics: Semantics) -> list[str]:
+def _unsure_dormancy(tree: FaultTree, awake: Activation, semantics: Semantics) -> list[str]:
     unset = [e.name for e in tree.events if e.dorm is None and (e.rate or e.law)]
     if not unset:
         return []
-    dormant = activation(tree).wakers
     clear = set()
     if semantics == "nddft":
         clear = _in_spares(tree, {"hsp"}) | (_in_spares(tree, {"csp"}) - _in_spares(tree, {"wsp", "spare"}))
-    return [name for name in unset if name in dormant and name not in clear]
+    return [name for name in unset if name in awake.wakers and name not in clear]
 
 
-def _unsure_ties(tree: FaultTree, semantics: Semantics) -> list[str]:
-    """The bare priority gates of which two inputs have a common cause within one round."""
-    bare = [gate for gate in tree.gates(PRIORITY) if gate.inclusive is None]
-    if not bare:
+def can_tie(tree: FaultTree, gates: Sequence[Gate], semantics: Semantics) -> list[str]:
+    """Those of these priority gates of which two inputs have a common cause within one round."""
+    if not gates:
         return []
     causes = {name: list(node.children) for name, node in tree.nodes.items()}
     for dependency in tree.gates(FORWARDING) if semantics == "nddft" else ():
@@ -84,7 +88,7 @@ def _unsure_ties(tree: FaultTree, semantics: Semantics) -> list[str]:
             causes[event.name].append(start)
     # Only a cause that is listed twice can be common; leaving the others out keeps a deep tree linear.
     listings: dict[str, int] = {}
-    for name in reachable([g.name for g in bare], causes.__getitem__):
+    for name in reachable([g.name for g in gates], causes.__getitem__):
         for cause in causes[name]:
             listings[cause] = listings.get(cause, 0) + 1
     bit = {name: 1 << n for n, name in enumerate(name for name, count in listings.items() if count > 1)}
@@ -99,7 +103,7 @@ def _unsure_ties(tree: FaultTree, semantics: Semantics) -> list[str]:
                 mask |= masks[cause]
             changed |= mask != masks[name]
             masks[name] = mask
-    return [gate.name for gate in bare if _overlap([masks[child] for child in gate.children], gate.kind)]
+    return [gate.name for gate in gates if _overlap([masks[child] for child in gate.children], gate.kind)]
 
 
 def _overlap(masks: list[int], kind: Kind) -> bool:

@@ -68,7 +68,7 @@ class Lifetime:
         key = self.is_determined or goal
         if key not in self._mttf:
             self._mttf[key] = math.inf
-            if not self._may_survive(goal):
+            if not self.may_survive(goal):
                 worker.report("integrating")
                 self._mttf[key] = self._converged(lambda grid: self.curve(grid, goal, 0)[None] @ grid.weights)[0]
         return self._mttf[key]
@@ -83,7 +83,7 @@ class Lifetime:
 
     def failure_probability(self, goal: Goal = "max") -> float:
         """The probability of ever failing."""
-        if not self._may_survive(goal):
+        if not self.may_survive(goal):
             return 1.0
         return float(self._probability(self._per_block(lambda block: block.final(goal)), 1))
 
@@ -146,7 +146,7 @@ class Lifetime:
 
         return self._diagram.fold(zero if failed else one, one if failed else zero, combine)
 
-    def _may_survive(self, goal: Goal) -> bool:
-        """Decided on what is possible, not on a product of probabilities that could underflow."""
+    def may_survive(self, goal: Goal) -> bool:
+        """Whether the top may never fail: decided on what is possible, since a probability could underflow."""
         final = self._per_block(lambda block: block.final(goal))
         return self._diagram.fold(True, False, lambda b, rest: any(p > 0 and r for p, r in zip(final(b), rest)))

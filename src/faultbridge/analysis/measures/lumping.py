@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from faultbridge.encode.evaluate import Indices
-from faultbridge.errors import FaultbridgeError
+from faultbridge.errors import InternalError
 from faultbridge.storm.space import Matrix
 
 _SPLITTER = 2.0**8 + 1  # Veltkamp's: rounds away the last eight bits, in which equal sums can differ
@@ -31,7 +31,7 @@ def heights(size: int, source: Indices, target: Indices) -> Indices:
         missing[sources] -= found
         ready = sources[missing[sources] == 0]
     if missing.any():
-        raise FaultbridgeError("internal error: the state space of a fault tree has a cycle")
+        raise InternalError("the state space of a fault tree has a cycle")
     return height
 
 

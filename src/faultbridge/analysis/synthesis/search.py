@@ -13,7 +13,7 @@ from faultbridge.analysis.synthesis.by_parts import ByParts
 from faultbridge.analysis.synthesis.designer import Designer, check_observable, choosing_gates
 from faultbridge.analysis.synthesis.machine import Machine
 from faultbridge.analysis.synthesis.scheduler import Solution
-from faultbridge.errors import FaultbridgeError, listed
+from faultbridge.errors import InternalError, listed
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.storm import worker
 from faultbridge.storm.space import Number
@@ -166,10 +166,10 @@ class Search:
         return Worth(solution.mttf, solution.failure_probability)
 
 
-def _disagreement(found: Worth, what: str, expected: Worth) -> FaultbridgeError:
+def _disagreement(found: Worth, what: str, expected: Worth) -> InternalError:
     if found.mttf == expected.mttf:
         found, expected = (replace(worth, mttf=worth.failure_probability) for worth in (found, expected))
-    return FaultbridgeError(
-        f"internal error: the synthesized strategy attains {float(found.mttf):.12g}, "
+    return InternalError(
+        f"the synthesized strategy attains {float(found.mttf):.12g}, "
         f"which is {what} {float(expected.mttf):.12g}; nothing was saved"
     )

@@ -33,18 +33,17 @@ class Canonical:
             above = layout.structure.above(layout.parents[gate.name])
             if layout.has_dormant_gates or any(system.nodes[name].kind in DYNAMIC for name in above):
                 self._reasons[gate.name] += [(name, partial(View.has_lost, gate=gate)) for name in system.outputs]
-        # A machine matters while one of its claims could still take effect.
-        self._claims: list[list[tuple[str, Condition]]] = []
-        for machine in system.machines or ():
+        # A machine is needed while one of its claims could still take effect.
+        for number, machine in enumerate(system.machines or ()):
             pairs = sorted({(claim.gate, claim.spare) for t in machine.transitions for claim in t.actions})
-            self._claims.append([(gate, partial(_claimable, system.gate(gate), spare)) for gate, spare in pairs])
+            self._reasons[_machine(number)] = [(g, partial(_claimable, system.gate(g), spare)) for g, spare in pairs]
             for event in machine.events:
-                self._reasons[event] += self._claims[-1]
-        self._groups = strongly_connected(system.nodes, lambda n: [user for user, _ in self._reasons[n] if user])
+                self._reasons[event].append((_machine(number), _always))
+        self._groups = strongly_connected(self._reasons, lambda n: [user for user, _ in self._reasons[n] if user])
         # Where a state is sure to be canonical already, a node whose need is as it was can be left alone. That is not
         # sure below a cycle, where the need is overestimated, or below what is not needed even at the start.
-        at_start, _ = self._needed(View(layout, {key: const(v.initial) for key, v in layout.variables.items()}))
-        self._need_before, _ = self._needed(running)
+        at_start = self._needed(View(layout, {key: const(v.initial) for key, v in layout.variables.items()}))
+        self._need_before = self._needed(running)
         for group in self._groups:
             users = [user for name in group for user, _ in self._reasons[name] if user]
             if len(group) > 1 or at_start[group[0]] is not TRUE or any(u not in self._need_before for u in users):
@@ -75,11 +74,11 @@ class Canonical:
 
     def apply(self, view: View) -> View:
         """The canonical form of a state."""
-        needed, live = self._needed(view)
+        needed = self._needed(view)
         needed = {name: TRUE if need is self._need_before.get(name) else need for name, need in needed.items()}
         result, old = View(self.layout, dict(view.values)), self.layout.state
-        for name, need in needed.items():
-            kind = self.layout.system.nodes[name].kind
+        for name, node in self.layout.system.nodes.items():
+            need, kind = needed[name], node.kind
             if kind is Kind.PDEP:
                 result.set("drawn", name, view.flag("drawn", name) | ~need)
                 result.set("failed", name, view.failed(name) & need)
@@ -98,21 +97,21 @@ class Canonical:
             elif field == "woken":
                 result.set(field, name, value | all_of(map(result.failed, self.layout.structure.woken_events(name))))
             elif field == "machine":
-                matters = any_of(live[gate] & claimable(view) for gate, claimable in self._claims[int(name)])
-                result.set(field, name, ite(matters, value, const(0)))
+                result.set(field, name, ite(needed[_machine(name)], value, const(0)))
         return result
 
     def _untouched(self, view: View, field: Field, unit: str) -> bool:
         names = [unit] if field == "taken" else self.layout.structure.woken_events(unit)
         return all(view.failed(name) is self.layout.state["failed", name] for name in names)
 
-    def _needed(self, view: View) -> tuple[dict[str, Expr], dict[str, Expr]]:
-        """Who is needed, and who is needed and open. In a cycle, a node not yet judged is if anything enters it."""
+    def _needed(self, view: View) -> dict[str, Expr]:
+        """Who is needed. In a cycle, a node that is not yet judged counts as needed if anything needs the cycle."""
         needed: dict[str, Expr] = {}
         live: dict[str | None, Expr] = {None: TRUE}
         nodes = self.layout.system.nodes
+        can_fail = {name for name, node in nodes.items() if node.kind not in NO_OUTPUT}
         for group in self._groups:
-            is_open = {name: TRUE if nodes[name].kind in NO_OUTPUT else view.is_open(name) for name in group}
+            is_open = {name: view.is_open(name) if name in can_fail else TRUE for name in group}
             entered = FALSE
             if len(group) > 1:  # a node's reason to need itself adds nothing
                 entered = any_of(
@@ -127,12 +126,16 @@ class Canonical:
                     for user, condition in self._reasons[name]
                 )
                 live[name] = needed[name] & is_open[name]
-        return needed, {name: live[name] for name in needed}
+        return needed
 
 
 def _within_reach(gate: Gate, position: int, view: View) -> Expr:
     taken = view.flag("taken", gate.children[position])
     return TRUE if taken is FALSE else view.holds(gate, position) | ~taken
+
+
+def _machine(number: int | str) -> str:
+    return f"\0machine {number}"  # no node has such a name
 
 
 def _claimable(gate: Gate, spare: str, view: View) -> Expr:

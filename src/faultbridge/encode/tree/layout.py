@@ -160,9 +160,10 @@ class View:
         """Whether a spare gate that has not failed holds its child at this position."""
         return equals(self.number("uses", gate.name), position)
 
-    def has_lost(self, gate: Gate) -> Expr:
-        """Whether a spare gate's unit has failed and the gate has yet to answer."""
-        lost = any_of(self.holds(gate, i) & self.failed(unit) for i, unit in enumerate(gate.children))
+    def has_lost(self, gate: Gate, since: "View | None" = None) -> Expr:
+        """Whether a spare gate's unit has failed and the gate has yet to answer; `since` a state where it had not."""
+        changed = [(i, u) for i, u in enumerate(gate.children) if not since or self.failed(u) is not since.failed(u)]
+        lost = any_of(self.holds(gate, i) & self.failed(unit) for i, unit in changed)
         return ~self.failed(gate.name) & lost
 
     def is_free(self, spare: str) -> Expr:

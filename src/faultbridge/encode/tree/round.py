@@ -21,6 +21,7 @@ class Round:
         self.before, self.now = before, before.copy()
         self.failing: dict[str, Expr] = {}
         self.claims: dict[tuple[str, str], Expr] = {}
+        self._deciding = False
         self._first: Mapping[str, Expr] = {}
         self._changed: dict[str, None] = {}
         self._undecided: dict[str, Expr] = {}
@@ -43,6 +44,7 @@ class Round:
 
     def decide(self, gate: Gate, position: int | None) -> None:
         """The first undecided gate takes its child at `position`, or declines."""
+        self._deciding = True
         later = self.layout.choosing[self.layout.choosing.index(gate) + 1 :]
         self._undecided = {g.name: self.before.has_lost(g) for g in later}
         rivals = []
@@ -128,7 +130,7 @@ class Round:
 
     def _spare_gate(self, gate: Gate, ready: Expr) -> None:
         now = self.now
-        lost = now.has_lost(gate)
+        lost = now.has_lost(gate, None if self._deciding else self.before)
         wanted = {i: now.is_free(spare) for i, spare in enumerate(gate.children) if i}
         if self._claimed is not None:
             claimed = self._claimed.get(gate.name, {})

@@ -68,7 +68,8 @@ def crosscheck(paths: PathLike | Sequence[PathLike], *, options: Options | None 
     """Compare the results for these trees, and for all in these folders, along four routes.
 
     They are Storm's DFT engine, JANI against PRISM, no reductions, and simulation. The options' limits hold for each
-    computation (20 s and 4 GB unless given); one that hits them is "not comparable". It is an error if no file is a tree.
+    computation (20 s and 4 GB unless given); one that hits them is "not comparable".
+    It is an error if none of the files is a tree.
     """
     chosen = options or Options()
     chosen = replace(chosen, timeout=chosen.timeout or _SECONDS, memory=chosen.memory or _MEGABYTES)
@@ -92,7 +93,7 @@ def crosscheck(paths: PathLike | Sequence[PathLike], *, options: Options | None 
 
 
 def _files(paths: Sequence[PathLike]) -> list[str]:
-    files = []
+    files: list[str] = []
     for path in map(Path, paths):
         found = sorted(p for p in path.rglob("*") if p.suffix.lower() in (".dft", ".json")) if path.is_dir() else [path]
         if not found or not (path.exists() or str(path) == "-"):

@@ -1,5 +1,6 @@
 """A model as text for other tools."""
 
+import re
 from dataclasses import replace
 
 from faultbridge.analysis.job import check_fit, resolved
@@ -11,6 +12,7 @@ from faultbridge.encode.prism import to_prism
 from faultbridge.encode.tree import encode
 from faultbridge.files import Source
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.recovery.file import parse_strategy
 from faultbridge.storm import worker
 from faultbridge.tree.model import Event, FaultTree, Gate
 from faultbridge.tree.read import parse_tree
@@ -28,6 +30,16 @@ def as_written(source: Source, options: Options) -> FaultTree:
     return replace(
         tree, nodes={name: filled[name] if wanted[type(node)] else node for name, node in tree.nodes.items()}
     )
+
+
+def read_recovery(source: Source) -> Strategy | None:
+    """The strategy in a text, if that is a recovery file."""
+    return parse_strategy(source) if is_recovery(source) else None
+
+
+def is_recovery(source: Source) -> bool:
+    """Whether a text says that it is a recovery file."""
+    return bool(re.search(r'(?s)\A\s*\{.*"format"\s*:\s*"faultbridge-recovery"', source.text))
 
 
 def tree_model(tree: FaultTree, options: Options, strategy: Strategy | None = None) -> Model:

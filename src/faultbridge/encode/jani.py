@@ -18,7 +18,7 @@ _LARGEST_GUARD = 1_000_000
 def to_jani(model: Model, normalised: bool = True) -> str:
     """The model as one automaton, with an edge for each command in their order, but one for a whole `Race`.
 
-    Unless `normalised`, that edge has rate 1 and rates for probabilities: not JANI, but far shorter, and all one to Storm.
+    Unless `normalised`, that edge has rate 1 and rates for probabilities: far shorter, but only Storm reads it.
     """
     temporaries: dict[str, str] = {}
     timed = race(model)

@@ -60,6 +60,7 @@ class Model:
 def identifier(prefix: str, number: int, text: str) -> str:
     """An identifier that is unique by `prefix` and `number`, is no keyword, and reminds of `text`."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    plain = re.sub("end(?=module|init|rewards|system)", "end_", plain)  # Storm's PRISM parser finds these anywhere
     return f"{prefix}{number}_{re.sub('[^A-Za-z0-9]+', '_', plain)[:40]}".rstrip("_")
 
 

@@ -21,7 +21,7 @@ def signature(system: System) -> Hashable:
         else (node.kind, numbers(node.children), node.k, node.inclusive, node.value, node.formulas)
         for name, node in system.nodes.items()
     )
-    machines = system.machines and tuple(
+    machines = tuple(
         (
             frozenset(numbers(machine.events)),
             machine.initial,
@@ -35,11 +35,11 @@ def signature(system: System) -> Hashable:
                 for t in machine.transitions
             ),
         )
-        for machine in system.machines
+        for machine in system.machines or ()
     )
     wakers = tuple((index[name], frozenset(numbers(units))) for name, units in system.wakers.items() if name in index)
     inert = frozenset(map(numbers, system.inert))
-    return nodes, numbers(system.outputs), system.semantics, wakers, inert, machines
+    return nodes, numbers(system.outputs), system.semantics, wakers, inert, system.machines is None, machines
 
 
 def estimated_states(split: Split, root: str, part_sizes: Sequence[int]) -> float:

@@ -1,18 +1,16 @@
 """A model in another format, or as a picture."""
 
-import re
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
-from faultbridge.analysis.export import MODEL_WRITERS, TREE_WRITERS, as_written, tree_model
+from faultbridge.analysis.export import MODEL_WRITERS, TREE_WRITERS, as_written, is_recovery, read_recovery, tree_model
 from faultbridge.analysis.job import in_worker, load_strategy, load_tree
 from faultbridge.analysis.options import Options
 from faultbridge.analysis.sources.load import SLIM, TREE, kind_of
 from faultbridge.errors import InputError, Place
 from faultbridge.files import PathLike, Source, check_writable, read_source, write_whole
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.recovery.file import parse_strategy
 from faultbridge.slim.options import SlimOptions
 
 _PICTURES: dict[str, Literal["dot", "svg", "png"]] = {"dot": "dot", "svg": "svg", "png": "png"}
@@ -47,8 +45,7 @@ def export(
     a recovery file a picture. In a tree's .jani or .prism the claims are choices, unless a `strategy` makes them.
     """
     chosen, source, machines = options or Options(), read_source(model), load_strategy(strategy)
-    is_recovery = re.search(r'(?s)\A\s*\{.*"format"\s*:\s*"faultbridge-recovery"', source.text)
-    kind, suffix = _RECOVERY if is_recovery else kind_of(source), PurePath(output).suffix.lower()[1:]
+    kind, suffix = _RECOVERY if is_recovery(source) else kind_of(source), PurePath(output).suffix.lower()[1:]
     if kind not in _FORMATS:
         raise InputError(f"{kind} cannot be exported", Place(source.name))
     if suffix not in _FORMATS[kind]:
@@ -80,7 +77,7 @@ def _content(
         return TREE_WRITERS[suffix](tree), tree.warnings
     from faultbridge.report.pictures import strategy_picture, tree_picture
 
-    if kind == _RECOVERY:
-        return strategy_picture(parse_strategy(source), _PICTURES[suffix]), source.warnings
+    if drawn := read_recovery(source):
+        return strategy_picture(drawn, _PICTURES[suffix]), source.warnings
     tree = as_written(source, options)
     return tree_picture(tree, _PICTURES[suffix]), tree.warnings

@@ -8,12 +8,12 @@ from typing import Protocol
 from faultbridge.errors import InputError, quoted
 from faultbridge.graphs import reachable
 from faultbridge.tree.activation import activation
+from faultbridge.tree.draws import with_waiting_draws
 from faultbridge.tree.model import (
     DEPENDENCY,
     DYNAMIC,
     FORWARDING,
     RESTRICTION,
-    STATIC,
     Event,
     FaultTree,
     Gate,
@@ -195,41 +195,14 @@ def system_of(
     tree: FaultTree, semantics: Semantics, machines: Sequence[Machine] | None = None, top: str | None = None
 ) -> System:
     """The system of a tree whose defaults are resolved, observed at `top` if that is given."""
+    tree = with_waiting_draws(tree)
     awake = activation(tree)
     nodes = {name: tree.nodes[name] for name in tree.order}
     held = None if machines is None else tuple(machines)
     system = System(nodes, (top or tree.top,), semantics, awake.wakers, awake.inert, held)
-    _check_start(system)
     if semantics == "nddft":
         _check_restrictions(system)
     return system
-
-
-def _check_start(system: System) -> None:
-    """A restriction can forbid a spontaneous failure but not the draw at time 0, so that must not break one."""
-    if not any(event.prob for event in system.events):
-        return
-    for restriction in system.gates(RESTRICTION):
-        may: set[str] = set()
-        must: set[str] = set()
-        for name in children_first(system.nodes, restriction.children):
-            node = system.nodes[name]
-            if isinstance(node, Event):
-                possible, certain = bool(node.prob), node.prob == 1
-            elif node.kind in STATIC:
-                possible, certain = (sum(c in found for c in node.children) >= node.threshold for found in (may, must))
-            else:
-                possible, certain = any(c in may for c in node.children), False
-            may.update([name] if possible else [])
-            must.update([name] if certain else [])
-        children = restriction.children
-        if restriction.kind is Kind.SEQ:
-            early = [later for earlier, later in zip(children, children[1:]) if later in may and earlier not in must]
-        else:
-            early = [child for child in children if child in may][1:]
-        if early:
-            problem = f"{quoted(early[0])} can have failed at time 0, which would break"
-            raise InputError(f"{problem} {restriction.kind} {quoted(restriction.name)}", restriction.place)
 
 
 def _check_restrictions(system: System) -> None:

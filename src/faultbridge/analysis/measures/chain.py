@@ -48,7 +48,7 @@ class Chain:
         self.weight = np.concatenate([matrix.weight, np.ones(len(open_choices))])
         self.timed, self.choosing = self._padded(matrix.timed), self._padded(choices > 1)
         self.pattern, self._phases = self._padded(pattern), self._padded(phases)
-        self.exit = np.bincount(self.source, self.weight, self.size)
+        self.exit = np.bincount(self.source, self.weight, self.size).astype(np.float64)
         self._height = heights(self.size, self.source, self.target)
 
     def _padded(self, values: NDArray[Any]) -> NDArray[Any]:

@@ -58,7 +58,12 @@ class Inputs:
             for e in self.system.events
             if all(d.kind is not Kind.PDEP for d in self.system.dependencies_on(e.name))
         )
-        return self.mask(certain) & ~(self.spontaneous | self.drawn | self.late)
+        users = self.system.users
+        # Nor does a mere trigger that has failed for certain at time 0.
+        constant = (
+            e.name for e in self.system.events if e.prob == 1 and all(u.kind in FORWARDING for u in users[e.name])
+        )
+        return (self.mask(certain) & ~(self.spontaneous | self.drawn | self.late)) | self.mask(constant)
 
     def families(self, among: int, seeds: int, start: bool = False) -> list[tuple[int, int]]:
         """The rounds that `seeds` or a follow-up start, as their certain and their optional events `among` some."""

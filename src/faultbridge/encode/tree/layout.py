@@ -9,6 +9,7 @@ from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, at_least,
 from faultbridge.encode.model import Variable, identifier
 from faultbridge.tree.formula import Formula
 from faultbridge.tree.model import FORWARDING, NO_OUTPUT, PRIORITY, Event, Gate, Kind, Node
+from faultbridge.tree.ordering import ordered_dependents
 from faultbridge.tree.structure import Structure
 from faultbridge.tree.system import System
 
@@ -54,11 +55,10 @@ class Layout:
         self.forwarding = system.gates(FORWARDING)
         self.dependents = list(dict.fromkeys(name for d in self.forwarding for name in d.children[1:]))
         # Under dft these fail one a round; the order of the others cannot matter, so they join their trigger's.
-        self.ordered = {
-            name: None
-            for name in self.dependents
-            if system.semantics == "dft" and (name in structure.order_sensitive or not reductions.dominated)
-        }
+        self.ordered = dict.fromkeys(self.dependents if system.semantics == "dft" else ())
+        if self.ordered and reductions.dominated:
+            matter = ordered_dependents(structure)
+            self.ordered = {name: None for name in self.ordered if name in matter}
         self.drawn_events = [e for e in system.events if e.prob and (e.prob < 1 or e.formulas)]
         self.parameters: dict[str, str] = {}
         self.variables: dict[Key, Variable] = {}

@@ -78,7 +78,7 @@ class Round:
             candidates.update(
                 name for name in restricted if retry or not stirred.isdisjoint(system.restrictions_on(name))
             )
-            fresh = []
+            fresh: list[str] = []
             for name in self.layout.dependents if candidates else ():
                 # One restricted dependent can unblock the next within a pass.
                 if (name in candidates or (fresh and name in restricted)) and name not in self.layout.ordered:

@@ -1,0 +1,82 @@
+"""The directions of imports, as docs/architecture.md gives them."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import faultbridge
+
+SOURCE = Path(faultbridge.__file__).parent
+BASE = {"errors", "files", "graphs"}
+CORE = {"tree", "reduce", "encode", "slim", "storm", "recovery", "effects"}
+DATA_TYPES = {
+    "tree.model",
+    "tree.write",
+    "tree.formula",
+    "recovery.automaton",
+    "slim.options",
+    "effects.findings",
+    "effects.modes",
+    "effects.tables",
+}
+ALLOWED = {
+    "tree": set(),
+    "reduce": {"tree"},
+    "encode": {"tree"},
+    "slim": {"encode"},
+    "storm": {"encode"},
+    "recovery": set(),
+    "effects": set(),
+    "analysis": CORE,
+    "report": {"analysis"} | DATA_TYPES,
+    "cli": {"analysis", "report"} | DATA_TYPES,
+    **{name: set() for name in BASE},
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path}: a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_every_package_has_its_rule():
+    assert {path.stem for path in SOURCE.iterdir() if not path.name.startswith(("__", "py."))} == set(ALLOWED)
+
+
+@pytest.mark.parametrize("package", ALLOWED)
+def test_imports_go_one_way(package):
+    allowed = tuple(f"faultbridge.{name}." for name in {package} | ALLOWED[package] | BASE)
+    paths = [SOURCE / f"{package}.py"] if package in BASE else sorted((SOURCE / package).rglob("*.py"))
+    wrong = [
+        f"{path.relative_to(SOURCE)}: {name}"
+        for path in paths
+        for name in imports(path)
+        if (name.startswith("faultbridge") and not name.startswith(allowed))
+        or (name.startswith("stormpy") and package != "storm")
+    ]
+    assert wrong == []
+
+
+def test_help_imports_nothing_heavy():
+    script = """
+import sys
+from faultbridge.cli.main import main
+try:
+    main(["--help"])
+finally:
+    print(*sorted({"numpy", "scipy", "stormpy", "lark", "matplotlib", "rich", "jinja2"} & set(sys.modules)), file=sys.stderr)
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (0, "")
+    assert "synthesize" in done.stdout
+
+
+def test_public_names_are_callable():
+    assert all(callable(getattr(faultbridge, name)) for name in faultbridge.__all__)

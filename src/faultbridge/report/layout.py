@@ -11,7 +11,7 @@ from faultbridge.report.drawing import Path, Point, arrowhead
 SLOT = 16  # the width of one input of a box
 
 _MARGIN = 8
-_THOROUGH = 400  # up to this many links, Graphviz may take all the passes that it wants
+_THOROUGH = 80  # up to this many links, Graphviz may take all the passes that it wants
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from faultbridge.report.drawing import BLUE, FAINT, INK, Circle, Drawing, Text
 from faultbridge.report.layout import Box, Link, lay_out
 from faultbridge.report.lettering import Spelling, shortened, visible, width_of, wrapped
 
-MOST_STATES, MOST_ARROWS, MOST_TRANSITIONS = 100, 300, 1000  # of one machine
+MOST_STATES, MOST_ARROWS, MOST_TRANSITIONS = 80, 200, 1000  # of one machine
 _MOST_IN_ALL = 20_000
 
 _COLUMNS = 44
@@ -29,7 +29,7 @@ def arrows(automaton: Automaton) -> dict[tuple[int, int], list[str]]:
 def draw_machine(automaton: Automaton, spelling: Spelling = visible, sideways: bool = True) -> Drawing:
     """One machine; an arrow from nowhere marks its initial state."""
     labels = {
-        ends: [part for text in texts for part in wrapped(spelling(text), _COLUMNS)]
+        ends: ["    " * bool(n) + part for text in texts for n, part in enumerate(wrapped(spelling(text), _COLUMNS))]
         for ends, texts in arrows(automaton).items()
     }
     if automaton.states > MOST_STATES or len(labels) > MOST_ARROWS or sum(map(len, labels.values())) > MOST_TRANSITIONS:

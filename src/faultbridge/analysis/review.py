@@ -1,0 +1,339 @@
+"""All that a review board is shown about a tree and its strategy."""
+
+import contextlib
+import hashlib
+import math
+import platform
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from importlib.metadata import version
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from faultbridge.analysis.analyze import Range, analyze_tree
+from faultbridge.analysis.effects import EffectsResult
+from faultbridge.analysis.fmea import FmeaResult, tree_effects
+from faultbridge.analysis.importance import Importance, importance
+from faultbridge.analysis.job import check_fit, in_worker, json_number, load_system, load_tree
+from faultbridge.analysis.measures.blocks import Parts
+from faultbridge.analysis.measures.lifetime import Lifetime
+from faultbridge.analysis.options import Options
+from faultbridge.analysis.pipeline import prepare, reductions, split_if_allowed
+from faultbridge.analysis.sources.load import TREE, kind_of
+from faultbridge.analysis.synthesis.by_parts import ByParts
+from faultbridge.analysis.synthesize import Rule, SynthesisResult, rules, synthesize_tree
+from faultbridge.errors import InputError, LimitError, Place
+from faultbridge.files import PathLike, Source, read_source
+from faultbridge.recovery.automaton import Automaton, Strategy
+from faultbridge.recovery.file import parse_strategy, strategy_text
+from faultbridge.reduce.shape import signature
+from faultbridge.storm import worker
+from faultbridge.tree.model import DYNAMIC, NO_OUTPUT, FaultTree, Kind
+from faultbridge.tree.system import System
+
+MOST_EFFECT_STATES = 20_000
+_MOST_WHOLE_EVENTS = 300  # the matrix is quadratic in them, however few states there are
+_SUBSYSTEM_EVENTS = 12
+_MOST_SUBSYSTEMS = 6
+_STEPS = 50
+_PACKAGES = ("faultbridge", "stormpy", "oxidd", "python-sat", "numpy", "scipy", "pygraphviz")
+
+
+@dataclass(frozen=True)
+class Origin:
+    """A file's name without its folder, and the SHA-256 of its bytes."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Curves:
+    """The unreliability at `times`: as reviewed, in fixed order, and the least that any strategy has at each time."""
+
+    times: tuple[float, ...]
+    reviewed: tuple[Range, ...]
+    fixed_order: tuple[Range, ...]
+    bound: tuple[float, ...] | None
+
+
+@dataclass(frozen=True)
+class MachineGroup:
+    """Machines that differ in their names alone: the first one, and for each its number and its names, which match.
+
+    One with only declines to tell is in no recovery file, and has neither an `automaton` nor numbers.
+    """
+
+    automaton: Automaton | None
+    rules: tuple[Rule, ...]
+    instances: tuple[tuple[int | None, tuple[str, ...]], ...]
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    """The effects until the first of `nodes` fails. The others stand for subsystems that differ in names alone."""
+
+    nodes: tuple[str, ...]
+    effects: EffectsResult
+    fmea: FmeaResult
+
+
+@dataclass(frozen=True)
+class Details:
+    """What the page shows beyond the headline figures. `analysed_events` are in one of the `subsystems`."""
+
+    tree: FaultTree
+    model: Origin
+    strategy_file: Origin | None
+    strategy_sha256: str | None
+    options: Options
+    versions: Mapping[str, str]
+    failure_probability: Range
+    failure_probability_fixed_order: Range
+    fault_tolerance: float
+    given: bool
+    curves: Curves
+    machines: tuple[MachineGroup, ...]
+    importance: Importance
+    subsystems: tuple[Subsystem, ...]
+    analysed_events: int
+    warnings: tuple[str, ...]
+
+    @property
+    def whole_effects(self) -> bool:
+        """Whether the effects are those of the whole tree."""
+        return [subsystem.nodes for subsystem in self.subsystems] == [(self.tree.top,)]
+
+
+@dataclass(frozen=True)
+class Review:
+    """`mttf` is that under `strategy`, or in fixed order if that is None. Least and greatest differ under `dft` only.
+
+    Where no strategy can be synthesized there is no `mttf_upper_bound`, and no `verdict` on how close it is.
+    """
+
+    strategy: Strategy | None
+    mttf: Range
+    mttf_fixed_order: Range
+    mttf_upper_bound: float | None
+    verdict: str | None
+    warnings: tuple[str, ...]
+    _details: Details = field(repr=False)
+
+    def to_json(self) -> dict[str, Any]:
+        """As `report --json` prints it."""
+        details, curves, weights = self._details, self._details.curves, self._details.importance
+        points = zip(curves.times, curves.reviewed, curves.fixed_order, curves.bound or [None] * len(curves.times))
+        return {
+            "model": dict(vars(details.model)),
+            "strategy_sha256": details.strategy_sha256,
+            "mttf": self.mttf.to_json(),
+            "mttf_fixed_order": self.mttf_fixed_order.to_json(),
+            "mttf_upper_bound": None if self.mttf_upper_bound is None else json_number(self.mttf_upper_bound),
+            "verdict": self.verdict,
+            "failure_probability": details.failure_probability.to_json(),
+            "fault_tolerance": json_number(details.fault_tolerance),
+            "unreliability": [
+                {"time": time, **own.to_json(), "fixed_order": fixed.to_json(), "lower_bound": bound}
+                for time, own, fixed, bound in points
+            ],
+            "importance": {
+                "measure": weights.measure,
+                "events": [{"event": name, "gain": json_number(gain)} for name, gain in weights.gains],
+                "skipped": list(weights.skipped),
+            },
+            "subsystems": [{"nodes": list(s.nodes), "states": s.effects.states} for s in details.subsystems],
+            "versions": dict(details.versions),
+            "warnings": list(self.warnings),
+        }
+
+
+def review(model: PathLike, *, strategy: Strategy | PathLike | None = None, options: Options | None = None) -> Review:
+    """The data of the report: `strategy`, or else a synthesized one, against the fixed order and the upper bound.
+
+    Under the `dft` semantics there is only the fixed order. The cost is that of a few syntheses.
+
+    >>> review("models/cold_spare.dft").mttf
+    Range(min=2.0, max=2.0)
+    """
+    chosen = options or Options()
+    return in_worker(chosen, review_job(model, strategy, chosen))
+
+
+def review_job(model: PathLike, strategy: Strategy | PathLike | None, options: Options) -> Callable[[], Review]:
+    """Read the files, and return what is to be done within the worker."""
+    source = read_source(model)
+    if (kind := kind_of(source)) != TREE:
+        raise InputError(f"a report needs {TREE}, and this is {kind}; effects and fmea take it", Place(source.name))
+    if strategy is None or isinstance(strategy, Strategy):
+        return lambda: _review(source, options, strategy, None)
+    file = read_source(strategy)
+    machines = parse_strategy(file)
+    return lambda: _review(source, options, machines, _origin(file))
+
+
+def _review(source: Source, options: Options, given: Strategy | None, file: Origin | None) -> Review:
+    tree = load_tree(source, options)
+    check_fit(tree, options, given, None)
+    parts, warnings = Parts(reductions(options)), list(tree.warnings)
+
+    def lifetime(strategy: Strategy | None) -> Lifetime:
+        return Lifetime(split_if_allowed(prepare(tree, options, strategy, events=True), options), parts)
+
+    fixed = lifetime(None)
+    best = _synthesized(tree, options, given is not None, warnings)
+    strategy = given or (best.strategy if best else None)
+    own = fixed if strategy is None else lifetime(strategy)
+    mttf = Range(own.mttf(), own.mttf())
+    mttf_fixed = mttf if own is fixed else Range(fixed.mttf(), fixed.mttf())
+    if not own.is_determined:
+        analysis = analyze_tree(tree, options)
+        mttf = mttf_fixed = analysis.mttf
+        warnings += analysis.warnings
+    ever, bound, verdict = _failure_probability(own), None, None
+    if best:
+        bound = max(best.mttf_upper_bound, mttf.max)  # the last digits must not put the two out of order
+        verdict = replace(best, mttf=mttf.max, mttf_upper_bound=bound, failure_probability=ever.min).verdict
+
+    curves = _curves(own, fixed, ByParts(fixed, parts).bound if best else None, warnings)
+    weights = importance(tree, own, parts)
+    if weights.skipped:
+        warnings.append(f"{len(weights.skipped):,} events are left out of the ranking, which would take too long")
+    subsystems, analysed = _subsystems(load_system(tree, options, strategy))
+    warnings += [w for subsystem in subsystems for w in subsystem.effects.warnings + subsystem.fmea.warnings]
+    origin, said = _origin(source), tuple(dict.fromkeys(warnings))
+    details = Details(
+        tree=tree,
+        model=origin,
+        strategy_file=file,
+        strategy_sha256=hashlib.sha256(strategy_text(strategy).encode()).hexdigest() if strategy else None,
+        options=options,
+        versions={name: version(name) for name in _PACKAGES} | {"Python": platform.python_version()},
+        failure_probability=ever,
+        failure_probability_fixed_order=_failure_probability(fixed),
+        fault_tolerance=own.fault_tolerance(),
+        given=given is not None,
+        curves=curves,
+        machines=_machine_groups(strategy, best) if strategy else (),
+        importance=weights,
+        subsystems=subsystems,
+        analysed_events=analysed,
+        warnings=tuple(warning.replace(source.name, origin.name) for warning in said),
+    )
+    return Review(strategy, mttf, mttf_fixed, bound, verdict, said, details)
+
+
+def _origin(source: Source) -> Origin:
+    return Origin(PurePath(source.name).name, hashlib.sha256(source.data).hexdigest())
+
+
+def _failure_probability(lifetime: Lifetime) -> Range:
+    return Range(*sorted((lifetime.failure_probability("max"), lifetime.failure_probability("min"))))
+
+
+def _synthesized(tree: FaultTree, options: Options, given: bool, warnings: list[str]) -> SynthesisResult | None:
+    """A tree that synthesis refuses can still be analysed, and so can a given strategy without a bound."""
+    if options.semantics != "nddft":
+        return None
+    try:
+        best = synthesize_tree(tree, options)
+    except (InputError, LimitError) as error:
+        warnings.append(f"{'there is no upper bound' if given else 'only the fixed order is reported'}: {error}")
+        return None
+    warnings += best.warnings
+    return best
+
+
+def _curves(own: Lifetime, fixed: Lifetime, bound: Lifetime | None, warnings: list[str]) -> Curves:
+    worker.report("computing the reliability curves")
+    end = max(_horizon(own), _horizon(fixed)) or 1.0
+    times = [float(f"{end * step / _STEPS:.12g}") for step in range(_STEPS + 1)]
+
+    def ranges(lifetime: Lifetime) -> tuple[Range, ...]:
+        least = lifetime.unreliability(times, "max")
+        most = least if lifetime.is_determined else lifetime.unreliability(times, "min")
+        return tuple(Range(*sorted(pair)) for pair in zip(least, most))
+
+    reviewed, lowest = ranges(own), None
+    try:
+        if bound:
+            lowest = tuple(min(value, r.min) for value, r in zip(bound.unreliability(times, "max"), reviewed))
+    except LimitError as error:
+        warnings.append(f"the curve of the bound is left out: {error}")
+    return Curves(tuple(times), reviewed, reviewed if own is fixed else ranges(fixed), lowest)
+
+
+def _horizon(lifetime: Lifetime) -> float:
+    """A round time by which 95 % of the runs that fail after the start have failed; 0 if none does."""
+    grid = next(lifetime.grids())
+    later = lifetime.curve(grid, "min", 1)
+    later = later - later[0]
+    if not later[-1] > 0:
+        return 0.0
+    time = float(grid.times[np.argmax(later >= 0.95 * later[-1])])
+    decade = 10.0 ** math.floor(math.log10(time))
+    return next(factor * decade for factor in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10, 15) if factor * decade >= time)
+
+
+def _machine_groups(strategy: Strategy, best: SynthesisResult | None) -> tuple[MachineGroup, ...]:
+    # A recovery file does not tell a decline from an input that calls for no claim; synthesis does.
+    tables = best._rules if best and best.strategy == strategy else [rules(a, {}) for a in strategy.automata]
+    groups: dict[Hashable, MachineGroup] = {}
+    for number, table in enumerate(tables):
+        automaton = strategy.automata[number] if number < len(strategy.automata) else None
+        form, names = _form(automaton, table)
+        group = groups.get(form, MachineGroup(automaton, table, ()))
+        groups[form] = replace(group, instances=(*group.instances, (number + 1 if automaton else None, names)))
+    return tuple(groups.values())
+
+
+def _form(automaton: Automaton | None, table: tuple[Rule, ...]) -> tuple[Hashable, tuple[str, ...]]:
+    """A machine with numbers for its names, and the names."""
+    index = {name: number for number, name in enumerate(automaton.events if automaton else ())}
+
+    def numbers(names: tuple[str, ...]) -> frozenset[int]:
+        return frozenset([index.setdefault(name, len(index)) for name in names])
+
+    watched, lines = len(index), set()
+    for rule in sorted(table, key=lambda rule: (rule.state, sorted(numbers(rule.guard)))):
+        claims = frozenset([(numbers((gate,)), numbers((spare,))) for gate, spare in rule.claims])
+        lines.add((rule.state, numbers(rule.guard), claims, numbers(rule.declines), rule.target))
+    return (automaton and (automaton.states, automaton.initial), watched, frozenset(lines)), tuple(index)
+
+
+def _subsystems(system: System) -> tuple[tuple[Subsystem, ...], int]:
+    """The whole tree if it is small, else one of each kind of subsystem; and how many events they cover."""
+    if _is_markovian(system) and len(system.events) <= _MOST_WHOLE_EVENTS:
+        with contextlib.suppress(LimitError):
+            return (Subsystem(system.outputs, *tree_effects(system, MOST_EFFECT_STATES)),), len(system.events)
+    kinds: dict[Hashable, list[System]] = {}
+    for piece in _largest_small_pieces(system):
+        kinds.setdefault(signature(piece), []).append(piece)
+
+    def interest(pieces: list[System]) -> tuple[bool, bool, int]:
+        first = pieces[0]
+        return not first.gates([Kind.SPARE]), not first.gates(DYNAMIC | NO_OUTPUT), -len(first.events) * len(pieces)
+
+    found, covered = [], set()
+    for pieces in sorted(kinds.values(), key=interest)[:_MOST_SUBSYSTEMS]:
+        with contextlib.suppress(LimitError):
+            found.append(Subsystem(tuple(p.outputs[0] for p in pieces), *tree_effects(pieces[0], MOST_EFFECT_STATES)))
+            covered |= {event.name for piece in pieces for event in piece.events}
+    return tuple(found), len(covered)
+
+
+def _is_markovian(system: System) -> bool:
+    return not any(event.law for event in system.events)
+
+
+def _largest_small_pieces(system: System) -> Iterator[System]:
+    """The gates that depend on few events and have no parent that does, each with all that it depends on."""
+    small: dict[str, System] = {}
+    for gate in system.gates(set(Kind) - NO_OUTPUT):
+        if gate.name not in system.outputs and all(c in small or not system.nodes[c].children for c in gate.children):
+            piece = system.piece([gate.name])
+            if _is_markovian(piece) and len(piece.events) <= _SUBSYSTEM_EVENTS:
+                small[gate.name] = piece
+    return (piece for name, piece in small.items() if not any(user.name in small for user in system.users[name]))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from faultbridge.analysis.job import check_fit, in_worker, json_number, load_strategy, load_tree
@@ -10,8 +10,9 @@ from faultbridge.analysis.measures.blocks import Parts
 from faultbridge.analysis.measures.lifetime import Lifetime
 from faultbridge.analysis.options import Options
 from faultbridge.analysis.pipeline import AFFORDABLE_STATES, prepare, reductions, split_if_allowed
-from faultbridge.errors import InputError
-from faultbridge.files import PathLike, read_source
+from faultbridge.analysis.symbolic import SymbolicResult, open_tree, symbolic_tree
+from faultbridge.errors import InputError, Place, listed
+from faultbridge.files import PathLike, Source, read_source
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.tree.model import FaultTree
 
@@ -35,6 +36,7 @@ class AnalysisResult:
     """`unreliability` has an entry for each time. With `bounds_only`, `mttf` encloses the true range.
 
     `failure_probability` is that of ever failing; `fault_tolerance` is infinite if nothing fails the top.
+    `symbolic` is the MTTF as a function of the params, if that was asked for.
     """
 
     mttf: Range
@@ -43,6 +45,7 @@ class AnalysisResult:
     failure_probability: Range
     bounds_only: bool
     warnings: tuple[str, ...]
+    symbolic: SymbolicResult | None = None
 
     def to_json(self) -> dict[str, Any]:
         """As `--json` prints it."""
@@ -52,6 +55,7 @@ class AnalysisResult:
             "fault_tolerance": json_number(self.fault_tolerance),
             "failure_probability": self.failure_probability.to_json(),
             "bounds_only": self.bounds_only,
+            **(self.symbolic.to_json() if self.symbolic else {}),
             "warnings": list(self.warnings),
         }
 
@@ -62,17 +66,47 @@ def analyze(
     strategy: Strategy | PathLike | None = None,
     times: Sequence[float] = (),
     top: str | None = None,
+    symbolic: bool = False,
     options: Options | None = None,
-) -> AnalysisResult:
+) -> AnalysisResult | SymbolicResult:
     """The MTTF, the unreliability at `times` and the fault tolerance of the top, or of the node `top`.
 
     Claims follow `strategy`, or the fixed order. The cost is that of the largest independent dynamic part.
+    If a param has no value, the result is the MTTF as a rational function, for which the tree is solved whole.
+    `symbolic` keeps the params open that have values too, and adds that function and its sensitivities there.
 
     >>> analyze("models/cold_spare.dft").mttf
     Range(min=2.0, max=2.0)
+    >>> analyze("models/memory_param.dft", options=Options(parameters={"y": 1})).mttf
+    '(2*x^2 + 5*x + 5)/(2*(x + 1)^2)'
     """
     chosen, source, machines = options or Options(), read_source(model), load_strategy(strategy)
-    return in_worker(chosen, lambda: analyze_tree(load_tree(source, chosen), chosen, machines, times, top))
+    return in_worker(chosen, lambda: _analyze_source(source, chosen, machines, times, top, symbolic))
+
+
+def _analyze_source(
+    source: Source, options: Options, strategy: Strategy | None, times: Sequence[float], top: str | None, symbolic: bool
+) -> AnalysisResult | SymbolicResult:
+    tree = load_tree(source, options, symbolic=True)
+    is_open = any(node.formulas for node in tree.nodes.values())
+    missing = f"no value for the param {listed(tree.parameters)}"
+    if is_open and times:
+        problem = f"the unreliability is no rational function, and there is {missing}"
+        raise InputError(f"--time: {problem}; give one with --set {tree.parameters[0]}=VALUE", Place(source.name))
+    if not symbolic:
+        if is_open:
+            return symbolic_tree(tree, options, strategy, top)
+        return analyze_tree(tree, options, strategy, times, top)
+    opened = open_tree(source, options)
+    if is_open:
+        function = symbolic_tree(opened, options, strategy, top)
+        unused = [f"{missing}, so there are no results at the point of --set"] if options.parameters else []
+        return replace(function, warnings=(*function.warnings, *unused))
+    result = analyze_tree(tree, options, strategy, times, top)
+    # A param that is declared but used nowhere needs no value.
+    opened = replace(opened, parameters=tuple(name for name in opened.parameters if name in options.parameters))
+    function = symbolic_tree(opened, options, strategy, top, result.mttf.max)
+    return replace(result, symbolic=function, warnings=tuple(dict.fromkeys([*result.warnings, *function.warnings])))
 
 
 def checked_times(times: Sequence[float]) -> list[float]:

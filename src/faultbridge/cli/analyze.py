@@ -10,6 +10,7 @@ from faultbridge.cli.common import Json, ModelPath, StrategyPath, Times, Top, fi
 
 if TYPE_CHECKING:
     from faultbridge.analysis.analyze import AnalysisResult, Range
+    from faultbridge.analysis.symbolic import SymbolicResult
 
 
 @with_options()
@@ -25,10 +26,10 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Compute the MTTF, the unreliability and the fault tolerance."""
-    from faultbridge.analysis.analyze import analyze
+    from faultbridge.analysis.analyze import AnalysisResult, analyze
 
-    result = analyze(model, strategy=strategy, times=times or (), top=top, options=options)
-    show(result, as_json, lambda: _lines(result))
+    result = analyze(model, strategy=strategy, times=times or (), top=top, symbolic=symbolic, options=options)
+    show(result, as_json, lambda: _lines(result) if isinstance(result, AnalysisResult) else _function(result))
 
 
 def _range(values: "Range") -> str:
@@ -45,4 +46,18 @@ def _lines(result: "AnalysisResult") -> list[str]:
     rows.append(
         ["Fault tolerance", "nothing fails it" if fewest == math.inf else f"{fewest} (fewest failures that fail it)"]
     )
-    return table(rows)
+    return table(rows) + (["", *_function(result.symbolic)] if result.symbolic else [])
+
+
+def _function(result: "SymbolicResult") -> list[str]:
+    lines = [f"MTTF = {result.mttf}"]
+    if result.mttf == "inf":
+        lines = ["MTTF is infinite: the top may never fail", f"P(ever fails) = {result.failure_probability}"]
+    lines += [f"dMTTF/d{slope.parameter} = {slope.derivative}" for slope in result.sensitivities]
+    lines += [f"Valid where {' and '.join(result.region)}"] if result.region else []
+    rows = [
+        [slope.parameter, figure(slope.value), "-" if slope.elasticity is None else figure(slope.elasticity)]
+        for slope in result.sensitivities
+        if slope.value is not None
+    ]
+    return lines + (["", *table([["param", "derivative", "elasticity"], *rows])] if rows else [])

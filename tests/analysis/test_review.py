@@ -75,6 +75,15 @@ def test_a_large_tree_has_subsystems_and_equal_machines_once(write):
     assert sorted(names for _, names in group.instances) == sorted((f"A{n}", f"G{n}", f"S{n}") for n in range(16))
 
 
+def test_effects_are_in_fixed_order_where_the_strategy_ties_the_whole_tree_together(write, monkeypatch):
+    monkeypatch.setattr("faultbridge.analysis.review.MOST_EFFECT_STATES", 10)
+    claims = (Transition(0, frozenset([f"A{n}"]), (Claim(f"G{n}", f"S{n}"),), 0) for n in range(3))
+    central = Automaton(("A0", "A1", "A2"), 1, 0, tuple(claims))
+    data = review(write(banks(3)), strategy=Strategy((central,))).to_json()
+    assert data["effects_in_fixed_order"]
+    assert data["subsystems"] == [{"nodes": ["G0", "G1"], "states": 3}, {"nodes": ["G2"], "states": 3}]
+
+
 def test_machines_that_differ_are_not_grouped(write):
     def machine(n, target):
         claim = Transition(0, frozenset([f"A{n}"]), (Claim(f"G{n}", f"S{n}"),), target)

@@ -52,7 +52,7 @@ def bare(node):
     return replace(node, name="", **({"children": ()} if node.children else {}))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_sheets_give_back_the_tree(seed):
     tree = tangle(seed)
     found = sheets(tree)

@@ -99,6 +99,7 @@ class Details:
     importance: Importance
     subsystems: tuple[Subsystem, ...]
     analysed_events: int
+    effects_in_fixed_order: bool
     warnings: tuple[str, ...]
 
     @property
@@ -145,6 +146,7 @@ class Review:
                 "skipped": list(weights.skipped),
             },
             "subsystems": [{"nodes": list(s.nodes), "states": s.effects.states} for s in details.subsystems],
+            "effects_in_fixed_order": details.effects_in_fixed_order,
             "versions": dict(details.versions),
             "warnings": list(self.warnings),
         }
@@ -202,6 +204,9 @@ def _review(source: Source, options: Options, given: Strategy | None, file: Orig
     if weights.skipped:
         warnings.append(f"{len(weights.skipped):,} events are left out of the ranking, which would take too long")
     subsystems, analysed = _subsystems(load_system(tree, options, strategy))
+    # One machine that watches the whole tree ties all of it together, where the fixed order does not.
+    if in_fixed_order := strategy is not None and not subsystems:
+        subsystems, analysed = _subsystems(load_system(tree, options))
     warnings += [w for subsystem in subsystems for w in subsystem.effects.warnings + subsystem.fmea.warnings]
     origin, said = _origin(source), tuple(dict.fromkeys(warnings))
     details = Details(
@@ -220,6 +225,7 @@ def _review(source: Source, options: Options, given: Strategy | None, file: Orig
         importance=weights,
         subsystems=subsystems,
         analysed_events=analysed,
+        effects_in_fixed_order=in_fixed_order,
         warnings=tuple(warning.replace(source.name, origin.name) for warning in said),
     )
     return Review(strategy, mttf, mttf_fixed, bound, verdict, said, details)

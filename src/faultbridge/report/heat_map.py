@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from faultbridge.analysis.effects import EffectsResult
 
-MOST_LABELS = 32
+MOST_LABELS = 30
 
 _NOTABLE = ("enable", "dependent", "conflict", "independent")
 _SHADES = 4

@@ -64,12 +64,12 @@ class Layout:
     routes: list[Route]
 
 
-def lay_out(boxes: Sequence[Box], links: Sequence[Link], sideways: bool = False) -> Layout:
-    """Links run downwards, or `sideways` from left to right."""
+def lay_out(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> Layout:
+    """Links run downwards, over a `gap` between levels: sideways, Graphviz keeps no room for a loop's label."""
     import pygraphviz
 
     try:
-        found = json.loads(pygraphviz.AGraph(string=_source(boxes, links, sideways)).draw(format="json0", prog="dot"))
+        found = json.loads(pygraphviz.AGraph(string=_source(boxes, links, gap)).draw(format="json0", prog="dot"))
         left, bottom, right, top = map(float, found["bb"].split(","))
 
         def point(text: str) -> Point:
@@ -87,8 +87,8 @@ def lay_out(boxes: Sequence[Box], links: Sequence[Link], sideways: bool = False)
     return Layout(*size, [centres[f"n{number}"] for number in range(len(boxes))], routes)
 
 
-def _source(boxes: Sequence[Box], links: Sequence[Link], sideways: bool) -> str:
-    lines = ["rankdir=LR nodesep=0.25 ranksep=0.3" if sideways else "nodesep=0.12 ranksep=0.55", "edge [dir=none]"]
+def _source(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> str:
+    lines = [f"nodesep=0.12 ranksep={gap / 72:.2f}", "edge [dir=none]"]
     if len(links) > _THOROUGH:
         lines.append("nslimit=4 mclimit=0.3")
     for number, box in enumerate(boxes):
@@ -98,8 +98,12 @@ def _source(boxes: Sequence[Box], links: Sequence[Link], sideways: bool) -> str:
         rim = _cell(max((box.width - SLOT * box.slots) / 2, 1), box.height)
         slots = "".join(_cell(SLOT, box.height, f' port="p{slot}"') for slot in range(box.slots))
         lines.append(f"n{number} [shape=plain label={_table(rim + slots + rim)}{' ordering=out' * box.ordered}]")
+    # A loop and its label are to the right of their box, so other links keep away from that side.
+    looped = {link.tail for link in links if link.tail == link.head}
     for number, link in enumerate(links):
         ends = "" if link.slot is None else f' tailport="p{link.slot}:s" headport=n'
+        if link.tail != link.head:
+            ends += " tailport=s" * (link.tail in looped) + " headport=n" * (link.head in looped)
         label = f" label={_table(_cell(*link.label))}" if link.label else ""
         lines.append(f"n{link.tail} -> n{link.head} [id={number} weight={link.weight}{ends}{label}]")
     return "digraph {\n" + "\n".join(lines) + "\n}"

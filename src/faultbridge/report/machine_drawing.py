@@ -26,7 +26,7 @@ def arrows(automaton: Automaton) -> dict[tuple[int, int], list[str]]:
     return found
 
 
-def draw_machine(automaton: Automaton, spelling: Spelling = visible, sideways: bool = True) -> Drawing:
+def draw_machine(automaton: Automaton, spelling: Spelling = visible) -> Drawing:
     """One machine; an arrow from nowhere marks its initial state."""
     labels = {
         ends: ["    " * bool(n) + part for text in texts for n, part in enumerate(wrapped(spelling(text), _COLUMNS))]
@@ -40,7 +40,7 @@ def draw_machine(automaton: Automaton, spelling: Spelling = visible, sideways: b
         Link(*ends, label=(max(width_of(text, _SIZE) for text in texts) + 10, len(texts) * _LINE + 6))
         for ends, texts in labels.items()
     ]
-    layout = lay_out(boxes, [*links, Link(automaton.states, automaton.initial, weight=4)], sideways)
+    layout = lay_out(boxes, [*links, Link(automaton.states, automaton.initial, weight=4)], gap=24)
 
     drawing = Drawing(layout.width, layout.height)
     for route in layout.routes:

@@ -24,9 +24,9 @@ from faultbridge.report.tree_drawing import draw_tree
 from faultbridge.storm import worker
 
 # How much of each list is shown. The page says so wherever it leaves something out.
-MOST = {"sheets": 80, "instances": 60, "machines": 30, "rules": 120, "ranks": 20, "modes": 80, "names": 8, "lines": 4}
+MOST = {"sheets": 80, "instances": 60, "machines": 30, "rules": 300, "ranks": 20, "modes": 80, "names": 8, "lines": 4}
 
-_PAGE = 1050  # a picture of this width or height is still legible when it is shrunk to a page
+_PAGE = 1200  # a picture of this width or height is still legible when it is shrunk to a page
 _DRAWN_STATES, _DRAWN_TRANSITIONS = 20, 80
 _TIE = 2.5e-7
 
@@ -97,8 +97,8 @@ def page(review: Review) -> str:
 def _machine_for_page(automaton: Automaton) -> Drawing | None:
     if automaton.states > _DRAWN_STATES or len(automaton.transitions) > _DRAWN_TRANSITIONS:
         return None
-    drawings = (draw_machine(automaton, sideways=sideways) for sideways in (True, False))
-    return next((drawing for drawing in drawings if max(drawing.width, drawing.height) <= _PAGE), None)
+    drawing = draw_machine(automaton)
+    return drawing if max(drawing.width, drawing.height) <= _PAGE else None
 
 
 def _ranks(importance: Importance) -> list[tuple[float, list[str]]]:

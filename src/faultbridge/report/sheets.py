@@ -10,7 +10,7 @@ from faultbridge.tree.model import DEPENDENCY, NO_OUTPUT, Event, FaultTree, Gate
 
 # A printed page is some 700 pixels wide, and the text stays legible at two thirds of its size.
 _ROOM, _ROOM_AT_MOST = 820, 1000
-_LEVELS = 5
+_LEVELS = 6
 _GAP = 9
 
 Piece = dict[str, Symbol]  # its root comes first

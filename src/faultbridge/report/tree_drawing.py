@@ -34,7 +34,7 @@ def draw_tree(symbols: Sequence[Symbol]) -> Drawing:
         links += [
             Link(tail, head, symbol.slot_of(at), weight=1 + has_output) for at, head in zip(symbol.positions, own)
         ]
-    layout = lay_out(boxes, links)
+    layout = lay_out(boxes, links, gap=40)
 
     drawing = Drawing(layout.width, layout.height)
     routes = [_direct(link, boxes, layout) or route for link, route in zip(links, layout.routes)]

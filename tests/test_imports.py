@@ -71,7 +71,8 @@ from faultbridge.cli.main import main
 try:
     main(["--help"])
 finally:
-    print(*sorted({"numpy", "scipy", "stormpy", "lark", "matplotlib", "rich", "jinja2"} & set(sys.modules)), file=sys.stderr)
+    heavy = {"numpy", "scipy", "stormpy", "lark", "matplotlib", "rich", "jinja2"}
+    print(*heavy & set(sys.modules), file=sys.stderr)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr.strip()) == (0, "")

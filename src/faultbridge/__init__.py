@@ -27,6 +27,7 @@ if _TYPE_CHECKING:
     from faultbridge.analysis.synthesize import synthesize
     from faultbridge.report.export import export
     from faultbridge.report.page import report as write_report
+    from faultbridge.report.sweep_plot import plot_sweep
     from faultbridge.slim.options import SlimOptions
 
 # Imported on first use, so that the command line starts fast.
@@ -47,6 +48,7 @@ _LAZY = {
     "SlimOptions": "slim.options.SlimOptions",
     "failure_effects": "analysis.effects.effects",
     "write_report": "report.page.report",
+    "plot_sweep": "report.sweep_plot.plot_sweep",
 }
 
 __all__ = [
@@ -63,6 +65,7 @@ __all__ = [
     "failure_effects",
     "fmea",
     "minimize",
+    "plot_sweep",
     "replay",
     "rewrite",
     "simulate",

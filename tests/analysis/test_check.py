@@ -13,6 +13,7 @@ AB = "A lambda=1 dorm=0; B lambda=1 dorm=0;"
         (f"toplevel T; T hsp A B; {AB}", {"keyword-ignored": ("T", "B")}),
         (f"toplevel T; T or A; {AB}", {"no-effect": ("B",)}),
         (f"toplevel T; T pand A B; {AB}", {"may-never-fail": ("T",)}),
+        ("param x; toplevel T; T pand A B; A lambda=x; B lambda=1;", {"may-never-fail": ("T",)}),
         (f"toplevel T; T or G H; G pand A B; H pand B A; {AB}", {}),
         ("toplevel T; T or A Z; A lambda=1; Z lambda=0;", {"never-fails": ("Z",)}),
         (f"toplevel T; T 2of3 A A B; {AB}", {"repeated-input": ("T",)}),

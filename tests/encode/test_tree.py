@@ -31,11 +31,21 @@ def test_random_trees(seed, semantics, claims):
     assert [space.failure_probabilities("min")[space.initial] for space in spaces] == [oracle.failure_probability()] * 2
 
 
-def test_a_gate_that_waits_for_a_decision_that_no_longer_matters():
-    tree = system("""toplevel T; T wsp U A; U or X G; G wsp A B C; F fdep B X; H fdep G C;
-        A lambda=1; B lambda=2; C lambda=1; X lambda=1;""")
-    space = StateSpace(encode(tree, "free").model, exact=True)
-    assert space.times_to_failure("max")[space.initial] == Oracle(tree, free=True).mttf()
+@pytest.mark.parametrize(
+    "text",
+    [
+        # T waits for a decision of G that no longer matters.
+        "toplevel T; T wsp U A; U or X G; G wsp A B C; F fdep B X; H fdep G C;",
+        # Two dependents exclude each other, and which one is due first depends on a lot or on a chain.
+        "toplevel A; D pdep=0.5 X A; F fdep X B A; M mutex A B; H fdep C B;",
+        "toplevel A; F fdep X C; G fdep C A; H fdep X B; M mutex A B;",
+    ],
+)
+def test_corners_of_the_round(text):
+    tree = system(f"{text} A lambda=1; B lambda=2; C lambda=1; X lambda=1;")
+    space, oracle = StateSpace(encode(tree, "free").model, exact=True), Oracle(tree, free=True)
+    assert space.times_to_failure("max")[space.initial] == oracle.mttf()
+    assert space.failure_probabilities("min")[space.initial] == oracle.failure_probability()
 
 
 def test_dependents_in_different_pools_need_no_order():

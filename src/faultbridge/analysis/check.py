@@ -1,7 +1,7 @@
 """Validation, and the traps of modelling that leave a tree valid but make it mean something else."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from faultbridge.analysis.job import in_worker, load_strategy, load_system, load_tree
@@ -136,15 +136,15 @@ def _survival(tree: FaultTree, system: System, options: Options, strategy: Strat
     from faultbridge.analysis.measures.lifetime import Lifetime
     from faultbridge.analysis.pipeline import prepare, reductions, split_if_allowed
 
+    # Whether it can survive is the same for all inner values of the params, so their stand-ins will do.
+    symbolic = any(node.formulas for node in tree.nodes.values())
+    tree = replace(tree, nodes={name: replace(node, formulas=()) for name, node in tree.nodes.items()})
     try:
         lifetime = Lifetime(split_if_allowed(prepare(tree, options, strategy), options), Parts(reductions(options)))
     except InputError as error:
         yield Finding("not-analysable", (tree.top,), str(error))
         return
     if lifetime.may_survive("max"):
-        chance = f"it fails with probability {lifetime.failure_probability():.6g}"
-        yield Finding(
-            "may-never-fail",
-            (tree.top,),
-            f"the top {quoted(tree.top)} may never fail: {chance}, so its MTTF is infinite",
-        )
+        chance = "" if symbolic else f" (it fails with probability {lifetime.failure_probability():.6g})"
+        message = f"the top {quoted(tree.top)} may never fail{chance}, so its MTTF is infinite"
+        yield Finding("may-never-fail", (tree.top,), message)

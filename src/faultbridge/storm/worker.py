@@ -2,6 +2,7 @@
 
 import contextlib
 import ctypes
+import gc
 import os
 import pickle
 import select
@@ -159,6 +160,8 @@ def _serve(job: Callable[[], Any], channel: int, parent: int) -> NoReturn:
             for descriptor in (1, 2):  # Storm logs to standard output
                 os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
             sys.setrecursionlimit(10**6)
+            gc.freeze()
+            gc.set_threshold(200_000, 20, 20)  # jobs make millions of objects and hardly a cycle
             threading.stack_size(_STACK_BYTES)
             thread = threading.Thread(target=_answer, args=(job, channel))
             thread.start()

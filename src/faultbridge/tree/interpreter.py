@@ -31,6 +31,8 @@ class Interpreter:
         self._static = [(g.name, g.children, g.threshold) for g in system.gates(STATIC)]
         self._spare_gates = system.gates([Kind.SPARE])
         self._forwarding = system.gates(FORWARDING)
+        listed = dict.fromkeys(name for d in self._forwarding for name in d.children[1:])
+        self._dependents = {name: number for number, name in enumerate(listed)}
         self._restrictions = system.gates(RESTRICTION)
         self._rdeps = {
             e.name: [d for d in system.dependencies_on(e.name) if d.kind is Kind.RDEP] for e in system.events
@@ -155,8 +157,9 @@ class Interpreter:
         return {d.name for d in due if d.kind is Kind.FDEP or draw(d.name)}
 
     def _waiting(self, failed: frozenset[str]) -> list[str]:
-        fired = [d for d in self._forwarding if d.name in failed]
-        return list(dict.fromkeys(name for d in fired for name in d.children[1:] if name not in failed))
+        """In the order in which the file first lists them, which decides between two that exclude each other."""
+        due = {name for d in self._forwarding if d.name in failed for name in d.children[1:]} - failed
+        return sorted(due, key=self._dependents.__getitem__)
 
     def _blocked(self, failed: frozenset[str], name: str) -> bool:
         return bool(self._restrictions and self._broken(self._with_static(failed | {name})) - self._broken(failed))

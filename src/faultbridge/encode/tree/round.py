@@ -79,10 +79,11 @@ class Round:
                 name for name in restricted if retry or not stirred.isdisjoint(system.restrictions_on(name))
             )
             fresh: list[str] = []
+            at_start = now.copy() if candidates else now
             for name in self.layout.dependents if candidates else ():
                 # One restricted dependent can unblock the next within a pass.
                 if (name in candidates or (fresh and name in restricted)) and name not in self.layout.ordered:
-                    fresh += self._forward(name)
+                    fresh += self._forward(name, at_start)
             touched.update(name for name in fresh if isinstance(system.nodes[name], Event))
             changed, due, retry = self._static(now, fresh), [], False
             if not changed:
@@ -96,10 +97,10 @@ class Round:
             if draw(pdep.name):
                 self.now.set("failed", pdep.name, self.before.failed(pdep.name) | due)
 
-    def _forward(self, name: str) -> list[str]:
-        """Fail a dependent if it is due and allowed; return the nodes that changed."""
+    def _forward(self, name: str, at_start: View) -> list[str]:
+        """Fail a dependent if it was due at the start of the pass and is allowed now; return the nodes that changed."""
         now = self.now
-        due = any_of(now.fired(d) for d in self.system.dependencies_on(name) if d.kind in FORWARDING)
+        due = any_of(at_start.fired(d) for d in self.system.dependencies_on(name) if d.kind in FORWARDING)
         if not self.system.restrictions_on(name):
             return [name] if now.set("failed", name, self._first.get(name, self.before.failed(name)) | due) else []
         if now.set("failed", name, now.failed(name) | (due & ~blocked(now, name))):

@@ -33,7 +33,7 @@ ALLOWED = {
     "analysis": CORE,
     "report": {"analysis"} | DATA_TYPES,
     "cli": {"analysis", "report"} | DATA_TYPES,
-    **{name: set() for name in BASE},
+    **{name: set() for name in sorted(BASE)},
 }
 
 

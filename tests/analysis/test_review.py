@@ -76,7 +76,7 @@ def test_a_large_tree_has_subsystems_and_equal_machines_once(write):
 
 
 def test_effects_are_in_fixed_order_where_the_strategy_ties_the_whole_tree_together(write, monkeypatch):
-    monkeypatch.setattr("faultbridge.analysis.review.MOST_EFFECT_STATES", 10)
+    monkeypatch.setattr("faultbridge.analysis.subsystems.MOST_EFFECT_STATES", 10)
     claims = (Transition(0, frozenset([f"A{n}"]), (Claim(f"G{n}", f"S{n}"),), 0) for n in range(3))
     central = Automaton(("A0", "A1", "A2"), 1, 0, tuple(claims))
     data = review(write(banks(3)), strategy=Strategy((central,))).to_json()

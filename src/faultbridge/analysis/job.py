@@ -25,6 +25,11 @@ def in_worker(options: Options, job: Callable[[], T]) -> T:
     return worker.run(job, worker.Limits(options.timeout, options.memory), progress.get())
 
 
+def announce(step: str) -> None:
+    """From within a job: say what it is doing now."""
+    worker.report(step)
+
+
 def load_tree(source: Source, options: Options, symbolic: bool = False) -> FaultTree:
     """The tree with its defaults filled in. Only a `symbolic` job may leave parameters without a value."""
     worker.report("reading the tree")

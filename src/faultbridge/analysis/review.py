@@ -1,10 +1,9 @@
 """All that a review board is shown about a tree and its strategy."""
 
-import contextlib
 import hashlib
 import math
 import platform
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from importlib.metadata import version
 from pathlib import PurePath
@@ -13,30 +12,24 @@ from typing import Any
 import numpy as np
 
 from faultbridge.analysis.analyze import Range, analyze_tree
-from faultbridge.analysis.effects import EffectsResult
-from faultbridge.analysis.fmea import FmeaResult, tree_effects
 from faultbridge.analysis.importance import Importance, importance
 from faultbridge.analysis.job import check_fit, in_worker, json_number, load_system, load_tree
+from faultbridge.analysis.machine_groups import MachineGroup, machine_groups
 from faultbridge.analysis.measures.blocks import Parts
 from faultbridge.analysis.measures.lifetime import Lifetime
 from faultbridge.analysis.options import Options
 from faultbridge.analysis.pipeline import prepare, reductions, split_if_allowed
 from faultbridge.analysis.sources.load import TREE, kind_of
+from faultbridge.analysis.subsystems import Subsystem, subsystems_of
 from faultbridge.analysis.synthesis.by_parts import ByParts
-from faultbridge.analysis.synthesize import Rule, SynthesisResult, rules, synthesize_tree
+from faultbridge.analysis.synthesize import SynthesisResult, synthesize_tree
 from faultbridge.errors import InputError, LimitError, Place
 from faultbridge.files import PathLike, Source, read_source
-from faultbridge.recovery.automaton import Automaton, Strategy
+from faultbridge.recovery.automaton import Strategy
 from faultbridge.recovery.file import parse_strategy, strategy_text
-from faultbridge.reduce.shape import signature
 from faultbridge.storm import worker
-from faultbridge.tree.model import DYNAMIC, NO_OUTPUT, FaultTree, Kind
-from faultbridge.tree.system import System
+from faultbridge.tree.model import FaultTree
 
-MOST_EFFECT_STATES = 20_000
-_MOST_WHOLE_EVENTS = 300  # the matrix is quadratic in them, however few states there are
-_SUBSYSTEM_EVENTS = 12
-_MOST_SUBSYSTEMS = 6
 _STEPS = 50
 _PACKAGES = ("faultbridge", "stormpy", "oxidd", "python-sat", "numpy", "scipy", "pygraphviz")
 
@@ -57,27 +50,6 @@ class Curves:
     reviewed: tuple[Range, ...]
     fixed_order: tuple[Range, ...]
     bound: tuple[float, ...] | None
-
-
-@dataclass(frozen=True)
-class MachineGroup:
-    """Machines that differ in their names alone: the first one, and for each its number and its names, which match.
-
-    One with only declines to tell is in no recovery file, and has neither an `automaton` nor numbers.
-    """
-
-    automaton: Automaton | None
-    rules: tuple[Rule, ...]
-    instances: tuple[tuple[int | None, tuple[str, ...]], ...]
-
-
-@dataclass(frozen=True)
-class Subsystem:
-    """The effects until the first of `nodes` fails. The others stand for subsystems that differ in names alone."""
-
-    nodes: tuple[str, ...]
-    effects: EffectsResult
-    fmea: FmeaResult
 
 
 @dataclass(frozen=True)
@@ -203,10 +175,10 @@ def _review(source: Source, options: Options, given: Strategy | None, file: Orig
     weights = importance(tree, own, parts)
     if weights.skipped:
         warnings.append(f"{len(weights.skipped):,} events are left out of the ranking, which would take too long")
-    subsystems, analysed = _subsystems(load_system(tree, options, strategy))
+    subsystems, analysed = subsystems_of(load_system(tree, options, strategy))
     # One machine that watches the whole tree ties all of it together, where the fixed order does not.
     if in_fixed_order := strategy is not None and not subsystems:
-        subsystems, analysed = _subsystems(load_system(tree, options))
+        subsystems, analysed = subsystems_of(load_system(tree, options))
     warnings += [w for subsystem in subsystems for w in subsystem.effects.warnings + subsystem.fmea.warnings]
     origin, said = _origin(source), tuple(dict.fromkeys(warnings))
     details = Details(
@@ -221,7 +193,7 @@ def _review(source: Source, options: Options, given: Strategy | None, file: Orig
         fault_tolerance=own.fault_tolerance(),
         given=given is not None,
         curves=curves,
-        machines=_machine_groups(strategy, best) if strategy else (),
+        machines=machine_groups(strategy, best) if strategy else (),
         importance=weights,
         subsystems=subsystems,
         analysed_events=analysed,
@@ -281,65 +253,3 @@ def _horizon(lifetime: Lifetime) -> float:
     time = float(grid.times[np.argmax(later >= 0.95 * later[-1])])
     decade = 10.0 ** math.floor(math.log10(time))
     return next(factor * decade for factor in (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10, 15) if factor * decade >= time)
-
-
-def _machine_groups(strategy: Strategy, best: SynthesisResult | None) -> tuple[MachineGroup, ...]:
-    # A recovery file does not tell a decline from an input that calls for no claim; synthesis does.
-    tables = best._rules if best and best.strategy == strategy else [rules(a, {}) for a in strategy.automata]
-    groups: dict[Hashable, MachineGroup] = {}
-    for number, table in enumerate(tables):
-        automaton = strategy.automata[number] if number < len(strategy.automata) else None
-        form, names = _form(automaton, table)
-        group = groups.get(form, MachineGroup(automaton, table, ()))
-        groups[form] = replace(group, instances=(*group.instances, (number + 1 if automaton else None, names)))
-    return tuple(groups.values())
-
-
-def _form(automaton: Automaton | None, table: tuple[Rule, ...]) -> tuple[Hashable, tuple[str, ...]]:
-    """A machine with numbers for its names, and the names."""
-    index = {name: number for number, name in enumerate(automaton.events if automaton else ())}
-
-    def numbers(names: tuple[str, ...]) -> frozenset[int]:
-        return frozenset([index.setdefault(name, len(index)) for name in names])
-
-    watched, lines = len(index), set()
-    for rule in sorted(table, key=lambda rule: (rule.state, sorted(numbers(rule.guard)))):
-        claims = frozenset([(numbers((gate,)), numbers((spare,))) for gate, spare in rule.claims])
-        lines.add((rule.state, numbers(rule.guard), claims, numbers(rule.declines), rule.target))
-    return (automaton and (automaton.states, automaton.initial), watched, frozenset(lines)), tuple(index)
-
-
-def _subsystems(system: System) -> tuple[tuple[Subsystem, ...], int]:
-    """The whole tree if it is small, else one of each kind of subsystem; and how many events they cover."""
-    if _is_markovian(system) and len(system.events) <= _MOST_WHOLE_EVENTS:
-        with contextlib.suppress(LimitError):
-            return (Subsystem(system.outputs, *tree_effects(system, MOST_EFFECT_STATES)),), len(system.events)
-    kinds: dict[Hashable, list[System]] = {}
-    for piece in _largest_small_pieces(system):
-        kinds.setdefault(signature(piece), []).append(piece)
-
-    def interest(pieces: list[System]) -> tuple[bool, bool, int]:
-        first = pieces[0]
-        return not first.gates([Kind.SPARE]), not first.gates(DYNAMIC | NO_OUTPUT), -len(first.events) * len(pieces)
-
-    found, covered = [], set()
-    for pieces in sorted(kinds.values(), key=interest)[:_MOST_SUBSYSTEMS]:
-        with contextlib.suppress(LimitError):
-            found.append(Subsystem(tuple(p.outputs[0] for p in pieces), *tree_effects(pieces[0], MOST_EFFECT_STATES)))
-            covered |= {event.name for piece in pieces for event in piece.events}
-    return tuple(found), len(covered)
-
-
-def _is_markovian(system: System) -> bool:
-    return not any(event.law for event in system.events)
-
-
-def _largest_small_pieces(system: System) -> Iterator[System]:
-    """The gates that depend on few events and have no parent that does, each with all that it depends on."""
-    small: dict[str, System] = {}
-    for gate in system.gates(set(Kind) - NO_OUTPUT):
-        if gate.name not in system.outputs and all(c in small or not system.nodes[c].children for c in gate.children):
-            piece = system.piece([gate.name])
-            if _is_markovian(piece) and len(piece.events) <= _SUBSYSTEM_EVENTS:
-                small[gate.name] = piece
-    return (piece for name, piece in small.items() if not any(user.name in small for user in system.users[name]))

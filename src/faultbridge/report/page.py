@@ -7,9 +7,10 @@ from typing import Any
 
 from faultbridge.analysis.analyze import Range
 from faultbridge.analysis.importance import Importance
-from faultbridge.analysis.job import in_worker
+from faultbridge.analysis.job import announce, in_worker
 from faultbridge.analysis.options import Options
-from faultbridge.analysis.review import MOST_EFFECT_STATES, Review, review_job
+from faultbridge.analysis.review import Review, review_job
+from faultbridge.analysis.subsystems import MOST_EFFECT_STATES
 from faultbridge.effects.tables import cells
 from faultbridge.errors import InputError, Place
 from faultbridge.files import PathLike, check_writable, write_whole
@@ -21,7 +22,6 @@ from faultbridge.report.machine_drawing import draw_machine
 from faultbridge.report.sheets import sheets
 from faultbridge.report.svg import to_svg
 from faultbridge.report.tree_drawing import draw_tree
-from faultbridge.storm import worker
 
 # How much of each list is shown. The page says so wherever it leaves something out.
 MOST = {"sheets": 80, "instances": 60, "machines": 30, "rules": 300, "ranks": 20, "modes": 80, "names": 8, "lines": 4}
@@ -66,7 +66,7 @@ def page(review: Review) -> str:
     def svg(drawing: Drawing, title: str) -> Markup:
         return Markup(to_svg(drawing, title))
 
-    worker.report("drawing the page")
+    announce("drawing the page")
     environment = Environment(
         loader=PackageLoader("faultbridge.report"),
         autoescape=True,

@@ -6,11 +6,10 @@ from faultbridge.tree.values import Settings
 
 
 def parse_tree(source: Source | str, settings: Settings | None = None) -> FaultTree:
-    """The tree in a text: Storm's JSON if it starts as JSON does, else Galileo."""
+    """The tree in a text: Storm's JSON if it is named or starts as JSON, else Galileo."""
     if isinstance(source, str):
         source = Source("<text>", source)
-    start = source.text.lstrip()[:1]
-    if start == "{" or (source.name.lower().endswith(".json") and start in ("[", "")):
+    if source.text.lstrip().startswith("{") or source.name.lower().endswith(".json"):
         from faultbridge.tree.storm_json import parse_storm_json
 
         return parse_storm_json(source, settings)

@@ -28,6 +28,7 @@ prepare() {
         tail -n 20 "$venv/install.log" >&2
         exit 2
     fi
+    "$venv/bin/python" -m compileall -q "$root/src" >&2 # also where Python is told to write no bytecode
     printf '%s' "$wanted" >"$stamp"
     printf '%s' "$wanted" >"$venv/installed-base"
 }

@@ -45,6 +45,15 @@ class InternalError(FaultbridgeError):
         super().__init__(message if message.startswith("internal error: ") else f"internal error: {message}")
 
 
+def explained(error: BaseException) -> FaultbridgeError:
+    """Any exception as one of ours, in one line."""
+    if isinstance(error, FaultbridgeError):
+        return error
+    if isinstance(error, MemoryError):
+        return LimitError("the machine ran out of memory")
+    return InternalError(f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
+
+
 def quoted(name: str) -> str:
     """A user's name as a message shows it: in quotes, on one line, and not endless."""
     shown = "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in name[:200])

@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from faultbridge.cli import progress
-from faultbridge.errors import FaultbridgeError
+from faultbridge.errors import explained
 
 # Each command is the function `command` in the module of its name. It imports its job only when it runs.
 COMMANDS = (
@@ -78,10 +78,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     progress.start()
     try:
         _app(arguments)(args=list(arguments), prog_name="faultbridge")
-    except FaultbridgeError as error:
+    except Exception as error:
         if os.environ.get("FAULTBRIDGE_DEBUG"):
             raise
-        _stop(f"error: {error}", error.exit_status)
+        known = explained(error)
+        _stop(f"error: {known}", known.exit_status)
     except _Interrupted as interrupt:
         _stop("interrupted", 128 + interrupt.args[0])
     finally:

@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeVar
 
-from faultbridge.errors import FaultbridgeError, InputError, InternalError, LimitError
+from faultbridge.errors import FaultbridgeError, InputError, InternalError, LimitError, explained
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -173,13 +173,10 @@ def _serve(job: Callable[[], Any], channel: int, parent: int) -> NoReturn:
 def _answer(job: Callable[[], Any], channel: int) -> None:
     try:
         _send(channel, ("result", job()))
-    except FaultbridgeError as error:
-        _send(channel, ("error", error))
-    except MemoryError:
-        _send(channel, ("error", LimitError("the machine ran out of memory")))
     except BaseException as error:
-        failure = InternalError(f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
-        failure.add_note(traceback.format_exc())
+        failure = explained(error)
+        if isinstance(failure, InternalError):
+            failure.add_note(traceback.format_exc())
         _send(channel, ("error", failure))
     # The parent ends the worker, after it has measured it.
     threading.Event().wait(5)

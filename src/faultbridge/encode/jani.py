@@ -50,7 +50,7 @@ def to_jani(model: Model, normalised: bool = True) -> str:
             "syncs": [{"synchronise": [action], "result": action} for action in actions],
         },
     }
-    return json.dumps(document, ensure_ascii=False, check_circular=False) + "\n"
+    return json.dumps(document, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
 
 
 def _variable(variable: Variable) -> dict[str, Any]:

@@ -84,7 +84,7 @@ class Search:
         else:
             self._lifetime = Lifetime(split_if_allowed(self._system, options), self._parts)
             self.fixed = Worth.of(self._lifetime)
-        if self.scope == "whole":
+        if self.scope == "whole" or (self._lifetime.is_one_part and choosing_gates(self._system)):
             self._solve_whole()
         else:
             self._solve_by_parts()

@@ -148,3 +148,14 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
 def counted(number: int, noun: str) -> str:
     """A number with its noun."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def printable(line: str) -> str:
+    """A line in which no name can move the cursor or change the colours."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+def section(title: str, items: Iterable[str]) -> list[str]:
+    """Indented items under a title, or nothing."""
+    lines = [f"  {item}" for item in items]
+    return ["", title, *lines] if lines else []

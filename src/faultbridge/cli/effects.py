@@ -1,13 +1,13 @@
 """faultbridge effects"""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from itertools import groupby
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from faultbridge.analysis.options import Options
-from faultbridge.cli.common import Json, StrategyPath, Top, show, table, with_options
+from faultbridge.cli.common import Json, StrategyPath, Top, printable, section, show, table, with_options
 from faultbridge.cli.slim_options import AnyModelPath, NoBlocking, OpenInputs, Root, TimeStep, slim_options
 from faultbridge.effects.findings import Entanglement, Relation, Trace, spelt
 
@@ -41,17 +41,6 @@ def command(
     slim = slim_options(root, no_blocking, open_inputs, time_step)
     result = effects(model, strategy=strategy, top=top, explain=explain, pair=pair, slim=slim, options=options)
     show(result, as_json, lambda: map(printable, _lines(result, pair is not None)))
-
-
-def printable(line: str) -> str:
-    """A line in which no name can move the cursor or change the colours."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
-
-
-def section(title: str, items: Iterable[str]) -> list[str]:
-    """Indented items under a title, or nothing."""
-    lines = [f"  {item}" for item in items]
-    return ["", title, *lines] if lines else []
 
 
 def _lines(result: "EffectsResult", single: bool) -> Iterator[str]:

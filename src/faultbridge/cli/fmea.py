@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from faultbridge.analysis.options import Options
-from faultbridge.cli.common import Json, StrategyPath, Top, show, table, with_options
-from faultbridge.cli.effects import printable, section
+from faultbridge.cli.common import Json, StrategyPath, Top, printable, section, show, table, with_options
 from faultbridge.cli.slim_options import AnyModelPath, NoBlocking, OpenInputs, Root, TimeStep, slim_options
 from faultbridge.effects.tables import cells
 

@@ -1,9 +1,9 @@
 """The independent blocks below the static top: what each can do, and how likely over time."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,8 @@ from faultbridge.storm.space import Goal, StateSpace
 from faultbridge.tree.model import Event
 from faultbridge.tree.system import System
 
+K = TypeVar("K")
+T = TypeVar("T")
 Claims = Literal["given", "free"]
 
 _BINARY: list[Pattern] = [(False,), (True,)]
@@ -141,22 +143,23 @@ def _directions(goal: Goal) -> list[tuple[int, np.ufunc]]:
     return [(0, np.maximum), (1, np.minimum)] if goal == "max" else [(0, np.minimum), (1, np.maximum)]
 
 
+def side_by_side(systems: Mapping[K, System], work: Callable[[K], T]) -> dict[K, T]:
+    """`work` on each key. The large systems are dealt out over the cores; for the others a fork would not pay."""
+    large = [key for key, system in systems.items() if len(system.events) >= LARGE_PART]
+    done = dict(zip(large, worker.in_parallel(work, large)))
+    return done | {key: work(key) for key in systems if key not in done}
+
+
 class Parts:
     """Solves equal parts once."""
 
     def __init__(self, reductions: Reductions | None = None) -> None:
         self.reductions = reductions or Reductions()
-        self._known: dict[Hashable, Part] = {}
+        self._known: dict[tuple[Hashable, Claims, bool], Part] = {}
 
     def solve(self, jobs: Sequence[tuple[System, Claims]], with_mttf: bool = False) -> list[Part]:
         """Each system as a part; large ones are built side by side."""
         keys = [(signature(system), claims, with_mttf) for system, claims in jobs]
-        new = {key: job for key, job in zip(keys, jobs) if key not in self._known}
-        large = [key for key, (system, _) in new.items() if len(system.events) >= LARGE_PART]
-
-        def build(key: tuple[Hashable, Claims, bool]) -> Part:
-            return Part(*new[key], self.reductions, with_mttf)
-
-        self._known.update(zip(large, worker.in_parallel(build, large)))
-        self._known.update({key: build(key) for key in new if key not in self._known})
+        new = {key: system for key, (system, _) in zip(keys, jobs) if key not in self._known}
+        self._known |= side_by_side(new, lambda key: Part(new[key], key[1], self.reductions, with_mttf))
         return [self._known[key] for key in keys]

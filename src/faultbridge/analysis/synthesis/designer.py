@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
-from faultbridge.analysis.measures.blocks import LARGE_PART, Claims
+from faultbridge.analysis.measures.blocks import Claims, side_by_side
 from faultbridge.analysis.synthesis.inputs import Inputs
 from faultbridge.analysis.synthesis.machine import Machine, standing_claim
 from faultbridge.analysis.synthesis.readback import read_back
@@ -11,7 +11,6 @@ from faultbridge.analysis.synthesis.scheduler import Solution
 from faultbridge.encode.tree import Reductions
 from faultbridge.errors import InputError, quoted
 from faultbridge.reduce.shape import signature
-from faultbridge.storm import worker
 from faultbridge.storm.space import Number
 from faultbridge.tree.model import Gate, Kind
 from faultbridge.tree.structure import Structure
@@ -50,19 +49,15 @@ class Designer:
     def __init__(self, reductions: Reductions, exact: bool = False) -> None:
         self.reductions, self.exact = reductions, exact
         self._solutions: dict[Hashable, Solution] = {}
-        self._designs: dict[Hashable, tuple[list[str], Design]] = {}
+        self._designs: dict[tuple[Hashable, Claims, float, bool], tuple[list[str], Design]] = {}
 
     def designs(self, systems: Sequence[System], claims: Claims, slack: float = 0, solve: bool = False) -> list[Design]:
         """A design for each system; with `solve` its optimum even where no choice is left. Large ones side by side."""
         keys = [(signature(system), claims, slack, solve) for system in systems]
         new = {key: system for key, system in reversed([*zip(keys, systems)]) if key not in self._designs}
-        large = [key for key, system in new.items() if len(system.events) >= LARGE_PART]
-
-        def design(key: tuple[Hashable, Claims, float, bool]) -> tuple[list[str], Design]:
-            return list(new[key].nodes), self._design(new[key], claims, slack, solve)
-
-        self._designs.update(zip(large, worker.in_parallel(design, large)))
-        self._designs.update({key: design(key) for key in new if key not in self._designs})
+        self._designs |= side_by_side(
+            new, lambda key: (list(new[key].nodes), self._design(new[key], claims, slack, solve))
+        )
         results = []
         for key, system in zip(keys, systems):
             old, found = self._designs[key]

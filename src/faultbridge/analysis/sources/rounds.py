@@ -77,9 +77,9 @@ def rounds_of(system: System, encoding: Encoding, table: StateTable) -> Rounds:
             first, kind = distinct_rows(*values)
             done = (tuple(deed for deed, holds in zip(conditions, values[1:]) if holds[row]) for row in first)
             deed = np.array([deeds.setdefault(own, len(deeds)) for own in done], dtype=np.int32)[kind]
-            for column, part in zip(
-                columns, (states, np.full(len(states), number), deed, table.successors(branch, states))
-            ):
+            targets = table.successors(branch, states)
+            new_edges: list[Numbers] = [states, np.full(len(states), number), deed, targets]
+            for column, part in zip(columns, new_edges):
                 column.append(part.astype(np.int32))
             weights.append((chance * rate)[occurs])
     order = np.argsort(joined(columns[0]), kind="stable")

@@ -65,7 +65,9 @@ def unit_sizes(states: int) -> tuple[int, ...]:
     """The units' numbers of states, of similar size, whose product is nearest to `states`."""
     middle = round(states ** (1 / _UNITS))
     sizes = range(max(_SMALLEST, middle - 5), max(_SMALLEST, middle) + 8)
-    return min(combinations_with_replacement(sizes, _UNITS), key=lambda chosen: abs(prod(chosen) - states))
+    return min(
+        combinations_with_replacement(sizes, _UNITS), key=lambda chosen: abs(prod(chosen) - states)
+    )
 
 
 def scaling_model(states: int) -> tuple[str, int]:

@@ -37,20 +37,29 @@ class Run:
     def __str__(self) -> str:
         if self.status == "failed":
             return "failed".rjust(18)
-        return f"{'>' if self.status == 'stopped' else ''}{self.seconds:.2f} s {self.megabytes:5.0f} MB".rjust(18)
+        return f"{'>' if self.status == 'stopped' else ''}{self.seconds:.2f} s {self.megabytes:5.0f} MB".rjust(
+            18
+        )
 
 
 def measure(command: list[str], cap: float) -> Run:
     """The peak is that of all its processes together, sampled, and never below the largest one's own."""
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        process = subprocess.Popen([sys.executable, *command], stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            [sys.executable, *command], stdout=output, stderr=subprocess.DEVNULL
+        )
         done, peak, watched = threading.Event(), [0], psutil.Process(process.pid)
 
         def watch() -> None:
             while not done.wait(0.1):
                 with contextlib.suppress(psutil.Error):
-                    peak.append(sum(p.memory_info().rss for p in [watched, *watched.children(recursive=True)]))
+                    peak.append(
+                        sum(
+                            p.memory_info().rss
+                            for p in [watched, *watched.children(recursive=True)]
+                        )
+                    )
                     if time.perf_counter() - start > cap:
                         watched.kill()
 
@@ -81,10 +90,16 @@ def row_of(name: str, runs: dict[str, Run]) -> dict:
     """A line of the table."""
     row: dict = {"tree": name}
     for job, run in runs.items():
-        row |= {f"{job}_s": round(run.seconds, 3), f"{job}_mb": round(run.megabytes), f"{job}_status": run.status}
+        row |= {
+            f"{job}_s": round(run.seconds, 3),
+            f"{job}_mb": round(run.megabytes),
+            f"{job}_status": run.status,
+        }
     results = {job: run.result for job, run in runs.items() if run.result}
     if made := results.get("synthesize"):
-        mttf, fixed, bound = (float(made[key]) for key in ("mttf", "mttf_fixed_order", "mttf_upper_bound"))
+        mttf, fixed, bound = (
+            float(made[key]) for key in ("mttf", "mttf_fixed_order", "mttf_upper_bound")
+        )
         row |= {"mttf": mttf, "largest_machine": made["largest_machine"]}
         row |= {
             "gain": 0 if mttf == fixed else mttf / (fixed or 1) - 1,
@@ -105,13 +120,17 @@ def summary(rows: list[dict], jobs: list[str]) -> list[str]:
         lines.append(f"{job}: {len(done)} of {len(rows)} finished")
         if done:
             slowest = max(done, key=lambda row: row[f"{job}_s"])
-            lines[-1] += f", in {sum(row[f'{job}_s'] for row in done):.0f} s; slowest {slowest[f'{job}_s']:.1f} s"
+            lines[-1] += (
+                f", in {sum(row[f'{job}_s'] for row in done):.0f} s; slowest {slowest[f'{job}_s']:.1f} s"
+            )
             lines[-1] += f" ({slowest['tree']}); peak {max(row[f'{job}_mb'] for row in done)} MB"
     if gaps := [row["gap"] for row in rows if "gap" in row]:
         lines.append(
             f"within 1 % of the bound: {sum(g <= 1e-2 for g in gaps)}; within 0.01 %: {sum(g <= 1e-4 for g in gaps)}"
         )
-    if both := [row for row in rows if "dft_mttf" in row and row.get("storm_status") in ("ok", "stopped")]:
+    if both := [
+        row for row in rows if "dft_mttf" in row and row.get("storm_status") in ("ok", "stopped")
+    ]:
         faster = sum(row["storm_s"] >= 10 * row["analyze_s"] for row in both)
         lag = max(both, key=lambda row: row["analyze_s"] - row["storm_s"])
         lines.append(f"analyze is at least 10 times faster than Storm on {faster} of {len(both)}")
@@ -119,9 +138,13 @@ def summary(rows: list[dict], jobs: list[str]) -> list[str]:
             f"analyze takes at most {lag['analyze_s'] - lag['storm_s']:.2f} s longer than Storm ({lag['tree']})"
         )
         other = [
-            r["tree"] for r in both if abs(r.get("storm_mttf", r["dft_mttf"]) - r["dft_mttf"]) > 1e-6 * r["dft_mttf"]
+            r["tree"]
+            for r in both
+            if abs(r.get("storm_mttf", r["dft_mttf"]) - r["dft_mttf"]) > 1e-6 * r["dft_mttf"]
         ]
-        lines.append(f"Storm's MTTF differs on {len(other)}" + "".join(f"\n  {name}" for name in other))
+        lines.append(
+            f"Storm's MTTF differs on {len(other)}" + "".join(f"\n  {name}" for name in other)
+        )
     return lines
 
 
@@ -131,12 +154,24 @@ def plot(rows: list[dict], jobs: list[str], path: Path) -> None:
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()
-    labels = {"synthesize": "synthesize", "analyze": "analyze --semantics dft", "storm": "Storm's DFT engine"}
+    labels = {
+        "synthesize": "synthesize",
+        "analyze": "analyze --semantics dft",
+        "storm": "Storm's DFT engine",
+    }
     for job in jobs:
         times = sorted(row[f"{job}_s"] for row in rows if row[f"{job}_status"] == "ok")
-        axes.step(times, range(1, len(times) + 1), where="post", label=f"{labels[job]} ({len(times)} of {len(rows)})")
+        axes.step(
+            times,
+            range(1, len(times) + 1),
+            where="post",
+            label=f"{labels[job]} ({len(times)} of {len(rows)})",
+        )
     axes.set(
-        xscale="log", xlabel="seconds for one tree, whole process", ylabel="trees finished", ylim=(0, len(rows) * 1.05)
+        xscale="log",
+        xlabel="seconds for one tree, whole process",
+        ylabel="trees finished",
+        ylim=(0, len(rows) * 1.05),
     )
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
@@ -147,16 +182,29 @@ def plot(rows: list[dict], jobs: list[str], path: Path) -> None:
 def main() -> None:
     """Print a row for each tree and the totals; save the table and the plot."""
     parser = argparse.ArgumentParser(prog="benchmark", description=__doc__)
-    parser.add_argument("folders", type=Path, nargs="+", metavar="FOLDER", help="folders of .dft files, or files")
     parser.add_argument(
-        "-o", "--output", type=Path, default=Path("build/benchmark"), help="where the table and plot go"
+        "folders", type=Path, nargs="+", metavar="FOLDER", help="folders of .dft files, or files"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        default=Path("build/benchmark"),
+        help="where the table and plot go",
     )
     parser.add_argument("--jobs", nargs="+", choices=JOBS, default=list(JOBS), help="what to run")
-    parser.add_argument("--cap", type=float, default=60, help="seconds after which a run is stopped")
-    parser.add_argument("--factor", type=float, help="stop Storm sooner: at this multiple of the time of analyze")
+    parser.add_argument(
+        "--cap", type=float, default=60, help="seconds after which a run is stopped"
+    )
+    parser.add_argument(
+        "--factor", type=float, help="stop Storm sooner: at this multiple of the time of analyze"
+    )
     arguments = parser.parse_args()
     trees = [
-        tree for f in arguments.folders for tree in (sorted(f.rglob("*.dft")) if f.is_dir() else [f]) if tree.is_file()
+        tree
+        for f in arguments.folders
+        for tree in (sorted(f.rglob("*.dft")) if f.is_dir() else [f])
+        if tree.is_file()
     ]
     if not trees:
         parser.error("no .dft file found")

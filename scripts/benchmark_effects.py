@@ -22,7 +22,9 @@ def measure(states: int) -> tuple[int, float, float]:
         model.write_text(text)
         with output.open("w") as file:
             start = time.perf_counter()
-            process = subprocess.Popen([sys.executable, "-m", "faultbridge", "effects", model, "--json"], stdout=file)
+            process = subprocess.Popen(
+                [sys.executable, "-m", "faultbridge", "effects", model, "--json"], stdout=file
+            )
             _, status, usage = os.wait4(process.pid, 0)  # its usage includes that of its worker
             seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -41,7 +43,10 @@ def main() -> None:
     print("| states | seconds | µs a state | peak MB |\n|---:|---:|---:|---:|")
     for size in sizes:
         states, seconds, megabytes = measure(size)
-        print(f"| {states:,} | {seconds:.1f} | {1e6 * seconds / states:.0f} | {megabytes:,.0f} |", flush=True)
+        print(
+            f"| {states:,} | {seconds:.1f} | {1e6 * seconds / states:.0f} | {megabytes:,.0f} |",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -10,13 +10,13 @@ from pathlib import Path
 
 import stormpy.dft
 
-from faultbridge.errors import FaultbridgeError
-from faultbridge.reduce.rewrite import rewrite
-from faultbridge.storm import worker
+from faultbridge.reduce.rules.rewrite import rewrite
+from faultbridge.runtime import worker
+from faultbridge.runtime.errors import FaultbridgeError
 from faultbridge.tree.defaults import resolve
+from faultbridge.tree.formats.read import read_tree
+from faultbridge.tree.formats.write import to_galileo
 from faultbridge.tree.model import FORWARDING, FaultTree
-from faultbridge.tree.read import read_tree
-from faultbridge.tree.write import to_galileo
 
 MEGABYTES = 2000
 
@@ -53,7 +53,13 @@ def node_row(trees: list[FaultTree]) -> list[object]:
         nodes.append(f"{after:,} ({after / before - 1:+.0%})")
         dependents.append(_dependents(results))
     left = " / ".join(f"{count:,}" for count in dict.fromkeys(dependents))
-    return [len(trees), f"{before:,}", *nodes, f"{_dependents(trees):,} → {left}", f"{1000 * slowest:.0f} ms"]
+    return [
+        len(trees),
+        f"{before:,}",
+        *nodes,
+        f"{_dependents(trees):,} → {left}",
+        f"{1000 * slowest:.0f} ms",
+    ]
 
 
 def state_row(trees: list[FaultTree], seconds: float, misses: int) -> list[object]:
@@ -85,9 +91,18 @@ def _table(heads: list[str], rows: Iterable[list[object]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="measure-rewriting", description=__doc__)
-    parser.add_argument("folder", type=Path, help="has the .dft files of each family in a subfolder")
-    parser.add_argument("--seconds", type=float, default=2, help="the most time for one state space (default 2)")
-    parser.add_argument("--misses", type=int, default=10, help="leave a family after this many too large (default 10)")
+    parser.add_argument(
+        "folder", type=Path, help="has the .dft files of each family in a subfolder"
+    )
+    parser.add_argument(
+        "--seconds", type=float, default=2, help="the most time for one state space (default 2)"
+    )
+    parser.add_argument(
+        "--misses",
+        type=int,
+        default=10,
+        help="leave a family after this many too large (default 10)",
+    )
     arguments = parser.parse_args()
     if not (arguments.seconds > 0 and arguments.misses > 0):
         parser.error("--seconds and --misses must be positive")
@@ -103,7 +118,10 @@ def main() -> None:
     print()
     _table(
         ["family", "both built", "least factor", "median", "greatest", "built only after"],
-        ([name, *state_row(trees, arguments.seconds, arguments.misses)] for name, trees in families.items()),
+        (
+            [name, *state_row(trees, arguments.seconds, arguments.misses)]
+            for name, trees in families.items()
+        ),
     )
 
 

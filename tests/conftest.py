@@ -37,6 +37,12 @@ def cli(capsys):
 
 
 @pytest.fixture
+def in_process(monkeypatch):
+    """Jobs run in the test's own process, where they see what the test has patched."""
+    monkeypatch.setenv("FAULTBRIDGE_IN_PROCESS", "1")
+
+
+@pytest.fixture
 def write(tmp_path):
     """Writes a text to a scratch file and returns its path."""
 

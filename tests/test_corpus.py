@@ -7,19 +7,21 @@ import pytest
 
 import faultbridge
 from faultbridge import InputError, Options
-from faultbridge.analysis.analyze import analyze_tree
-from faultbridge.analysis.job import load_tree
-from faultbridge.analysis.synthesize import synthesize_tree
-from faultbridge.files import read_source
-from faultbridge.tree.read import parse_tree, read_tree
-from faultbridge.tree.write import to_galileo, to_json
+from faultbridge.jobs.analyze import analyze_tree
+from faultbridge.jobs.pipeline import load_tree
+from faultbridge.jobs.synthesize import synthesize_tree
+from faultbridge.runtime.files import read_source
+from faultbridge.tree.formats.read import parse_tree, read_tree
+from faultbridge.tree.formats.write import to_galileo, to_json
 
 DFT = Options(semantics="dft")
 
 
 def rows(shared, table, pattern):
     with open(shared / "reference" / table, encoding="utf-8") as file:
-        found = [row for row in csv.DictReader(file, delimiter="\t") if re.search(pattern, row["file"])]
+        found = [
+            row for row in csv.DictReader(file, delimiter="\t") if re.search(pattern, row["file"])
+        ]
     assert found
     return found
 
@@ -29,17 +31,24 @@ def near(text):
 
 
 @pytest.mark.parametrize(
-    "pattern", ["^cases/", "/storm/", "/virsat/", "/case-studies/", r"hcas/|_up|sf_02|vgs_[14]|rc.2-2"]
+    "pattern",
+    ["^cases/", "/storm/", "/virsat/", "/case-studies/", r"hcas/|_up|sf_02|vgs_[14]|rc.2-2"],
 )
 def test_dft_reference(shared, pattern):
     for row in rows(shared, "dft.tsv", pattern):
         tree = load_tree(read_source(shared / row["file"]), DFT)
         result = analyze_tree(tree, DFT, times=[float(row["time"])] if row["time"] else [])
         if row["mttf_min"]:
-            assert (result.mttf.min, result.mttf.max) == (near(row["mttf_min"]), near(row["mttf_max"])), row
+            assert (result.mttf.min, result.mttf.max) == (
+                near(row["mttf_min"]),
+                near(row["mttf_max"]),
+            ), row
         if row["unreliability_min"]:
             found = result.unreliability[0][1]
-            assert (found.min, found.max) == (near(row["unreliability_min"]), near(row["unreliability_max"])), row
+            assert (found.min, found.max) == (
+                near(row["unreliability_min"]),
+                near(row["unreliability_max"]),
+            ), row
 
 
 @pytest.mark.parametrize("pattern", ["^cases/", "/virsat/", "/synthesis/", "/case-studies/(?!cm)"])
@@ -47,11 +56,19 @@ def test_nddft_reference(shared, pattern):
     for row in rows(shared, "nddft.tsv", pattern):
         tree = load_tree(read_source(shared / row["file"]), Options())
         result = synthesize_tree(tree, Options())
-        assert (result.mttf, result.mttf_fixed_order) == (near(row["mttf_optimal"]), near(row["mttf_fixed_order"])), row
+        assert (result.mttf, result.mttf_fixed_order) == (
+            near(row["mttf_optimal"]),
+            near(row["mttf_fixed_order"]),
+        ), row
         if len(tree.events) <= 10:
-            assert analyze_tree(tree, Options(reduce=False), result.strategy).mttf.max == near(row["mttf_optimal"]), row
+            assert analyze_tree(tree, Options(reduce=False), result.strategy).mttf.max == near(
+                row["mttf_optimal"]
+            ), row
         if row["mttf_optimal_exact"]:
-            assert str(synthesize_tree(tree, Options(), exact=True).mttf_exact) == row["mttf_optimal_exact"], row
+            assert (
+                str(synthesize_tree(tree, Options(), exact=True).mttf_exact)
+                == row["mttf_optimal_exact"]
+            ), row
 
 
 def test_large_reference(shared):
@@ -73,4 +90,6 @@ def test_test_trees_of_other_tools_are_read_and_written_or_refused_by_name(share
             continue
         assert parse_tree(to_galileo(tree)) == parse_tree(to_json(tree)) == tree
     assert 0 < len(refused) < 10
-    assert all(re.search("cycle|primary of two|sand|delay", message) for message in refused.values()), refused
+    assert all(
+        re.search("cycle|primary of two|sand|delay", message) for message in refused.values()
+    ), refused

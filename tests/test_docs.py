@@ -18,7 +18,9 @@ def scratch_checkout(folder):
     """The real scripts on this environment. `scripts/test` is what runs now, so there it only has to be found."""
     shutil.copytree(ROOT / "models", folder / "models")
     shutil.copytree(ROOT / "scripts", folder / "scripts")
-    (folder / "scripts" / "environment.sh").write_text(f'root="{folder}"\nvenv="{sys.prefix}"\nprepare() {{ :; }}\n')
+    (folder / "scripts" / "environment.sh").write_text(
+        f'root="{folder}"\nvenv="{sys.prefix}"\nprepare() {{ :; }}\n'
+    )
     assert os.access(folder / "scripts" / "test", os.X_OK)
     (folder / "scripts" / "test").write_text("#!/bin/sh\n")
 
@@ -35,16 +37,24 @@ def test_examples_run(page, tmp_path):
             assert [line for line in shown if line not in printed] == []
         printed, end = None, block.end()
         if language in ("sh", "python"):
-            command = ["bash", "-euo", "pipefail", "-c", code] if language == "sh" else [sys.executable, "-c", code]
+            command = (
+                ["bash", "-euo", "pipefail", "-c", code]
+                if language == "sh"
+                else [sys.executable, "-c", code]
+            )
             done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
             assert done.returncode == 0, f"{code}\n{done.stderr}"
             printed = done.stdout + done.stderr
-        assert language not in ("bash", "shell", "console"), "commands go into sh blocks, so that they are run"
+        assert language not in ("bash", "shell", "console"), (
+            "commands go into sh blocks, so that they are run"
+        )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(
+        r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
+    )
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from faultbridge.analysis.analyze import analyze_tree
-from faultbridge.analysis.options import Options
+from faultbridge.jobs.analyze import analyze_tree
+from faultbridge.jobs.options import Options
 from faultbridge.tree.defaults import resolve
-from faultbridge.tree.read import parse_tree, read_tree
+from faultbridge.tree.formats.read import parse_tree, read_tree
 
 MODULE = runpy.run_path(str(Path(__file__).parent.parent / "models" / "families.py"))
 FAMILIES = MODULE["FAMILIES"]
@@ -55,10 +55,14 @@ def test_multiprocessor_with_one_module_has_its_closed_form():
     supply = exp(-0.6 * time)
     rest = exp(-(2e-4 + 0.05) * time) * warm_pair(8, time) * warm_pair(0.003, time)
     assert unreliability(FAMILIES["mcs"](1, 1, 1, False), time) == pytest.approx(1 - rest * supply)
-    assert unreliability(FAMILIES["mcs"](1, 1, 1, True), time) == pytest.approx(1 - rest * (1 - (1 - supply) ** 2))
+    assert unreliability(FAMILIES["mcs"](1, 1, 1, True), time) == pytest.approx(
+        1 - rest * (1 - (1 - supply) ** 2)
+    )
 
 
-@pytest.mark.parametrize(("family", "rest", "time"), [("hecs", (2, False), 3000), ("mcs", (2, True), 0.2)])
+@pytest.mark.parametrize(
+    ("family", "rest", "time"), [("hecs", (2, False), 3000), ("mcs", (2, True), 0.2)]
+)
 def test_a_farm_votes_on_independent_members(family, rest, time):
     one = unreliability(FAMILIES[family](1, 1, *rest), time)
     farms = [unreliability(FAMILIES[family](3, needed, *rest), time) for needed in (1, 2, 3)]
@@ -66,7 +70,9 @@ def test_a_farm_votes_on_independent_members(family, rest, time):
 
 
 def test_the_grid_and_a_supply_are_in_series_with_a_computer():
-    without, on_grid = (1 - unreliability(FAMILIES["hecs"](1, 1, 1, grid), 3000) for grid in (False, True))
+    without, on_grid = (
+        1 - unreliability(FAMILIES["hecs"](1, 1, 1, grid), 3000) for grid in (False, True)
+    )
     assert on_grid == pytest.approx(without * exp(-7e-5 * 3000))
 
 
@@ -78,9 +84,21 @@ def test_filters_are_in_series():
 
 def test_values_are_those_of_the_corpus(shared):
     names = "hecs_1_1_0_up hecs_3_2_1_np hecs_4_3_2_np cm_1_1_3_dp_x cm_1_1_4_sp_x cm_3_2_2_sp_x rc_1_1_hc rc_3_4_sc"
-    wanted = {*names.split(), "rc_10_10_hc", "sf_01_06", "sf_03_02", "hcas", "hcas_M1o3", "hcas_M2o3_PMPP"}
+    wanted = {
+        *names.split(),
+        "rc_10_10_hc",
+        "sf_01_06",
+        "sf_03_02",
+        "hcas",
+        "hcas_M1o3",
+        "hcas_M2o3_PMPP",
+    }
     with open(shared / "reference" / "dft.tsv") as file:
-        rows = [row for row in csv.DictReader(file, delimiter="\t") if row["file"].startswith("corpus/rewriting/")]
+        rows = [
+            row
+            for row in csv.DictReader(file, delimiter="\t")
+            if row["file"].startswith("corpus/rewriting/")
+        ]
     rows = [row for row in rows if Path(row["file"]).stem in wanted]
     assert len(rows) == len(wanted)
     for row in rows:
@@ -93,9 +111,15 @@ def test_events_and_gates_are_those_of_the_corpus(shared):
         gates = [(gate.kind, len(gate.children)) for gate in tree.gates() if gate.name != tree.top]
         return sorted(gates), sorted((event.rate, event.dorm) for event in tree.events)
 
-    paths = [path for family in FAMILIES for path in (shared / "corpus" / "rewriting" / family).glob("*.dft")]
+    paths = [
+        path
+        for family in FAMILIES
+        for path in (shared / "corpus" / "rewriting" / family).glob("*.dft")
+    ]
     # The cas files are another system, and large files only repeat units.
-    paths = [path for path in paths if not path.stem.startswith("cas") and path.stat().st_size < 1800]
+    paths = [
+        path for path in paths if not path.stem.startswith("cas") and path.stat().st_size < 1800
+    ]
     assert {path.parent.name for path in paths} == set(FAMILIES)
     for path in paths:
         assert census(parse_tree(generated(path))) == census(read_tree(path)), path.name

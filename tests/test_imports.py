@@ -10,30 +10,34 @@ import pytest
 import faultbridge
 
 SOURCE = Path(faultbridge.__file__).parent
-BASE = {"errors", "files", "graphs"}
-CORE = {"tree", "reduce", "encode", "slim", "storm", "recovery", "effects"}
 DATA_TYPES = {
     "tree.model",
-    "tree.write",
+    "tree.formats.write",
     "tree.formula",
     "recovery.automaton",
     "slim.options",
     "effects.findings",
     "effects.modes",
     "effects.tables",
+    "measures.importance",
+    "effects.sources.slim",
 }
+UP_TO_MEASURES = {"tree", "reduce", "encode", "storm", "recovery", "measures"}
+# Every package may import `runtime` too.
 ALLOWED = {
+    "runtime": set(),
     "tree": set(),
     "reduce": {"tree"},
     "encode": {"tree"},
     "slim": {"encode"},
     "storm": {"encode"},
     "recovery": set(),
-    "effects": set(),
-    "analysis": CORE,
-    "report": {"analysis"} | DATA_TYPES,
-    "cli": {"analysis", "report"} | DATA_TYPES,
-    **{name: set() for name in sorted(BASE)},
+    "measures": UP_TO_MEASURES,
+    "synthesis": UP_TO_MEASURES,
+    "effects": UP_TO_MEASURES | {"slim"},
+    "jobs": UP_TO_MEASURES | {"slim", "synthesis", "effects"},
+    "report": {"jobs"} | DATA_TYPES,
+    "cli": {"jobs", "report"} | DATA_TYPES,
 }
 
 
@@ -47,13 +51,15 @@ def imports(path):
 
 
 def test_every_package_has_its_rule():
-    assert {path.stem for path in SOURCE.iterdir() if not path.name.startswith(("__", "py."))} == set(ALLOWED)
+    assert {
+        path.stem for path in SOURCE.iterdir() if not path.name.startswith(("__", "py."))
+    } == set(ALLOWED)
 
 
 @pytest.mark.parametrize("package", ALLOWED)
 def test_imports_go_one_way(package):
-    allowed = tuple(f"faultbridge.{name}." for name in {package} | ALLOWED[package] | BASE)
-    paths = [SOURCE / f"{package}.py"] if package in BASE else sorted((SOURCE / package).rglob("*.py"))
+    allowed = tuple(f"faultbridge.{name}." for name in {package, "runtime"} | ALLOWED[package])
+    paths = sorted((SOURCE / package).rglob("*.py"))
     wrong = [
         f"{path.relative_to(SOURCE)}: {name}"
         for path in paths

@@ -33,11 +33,23 @@ def test_installed_package_runs(source, tmp_path):
 
     def run(*command):
         environment = os.environ | {"PYTHONPATH": str(site)}
-        return subprocess.run(command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True).stdout
+        return subprocess.run(
+            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
+        ).stdout
 
-    assert run(sys.executable, "-c", "import faultbridge; print(faultbridge.__file__)").startswith(str(site))
-    printed = run(site / "bin" / "faultbridge", "synthesize", "memory.dft", "-o", "recovery.json", "--json")
+    assert run(sys.executable, "-c", "import faultbridge; print(faultbridge.__file__)").startswith(
+        str(site)
+    )
+    printed = run(
+        site / "bin" / "faultbridge", "synthesize", "memory.dft", "-o", "recovery.json", "--json"
+    )
     assert json.loads(printed)["mttf"] == pytest.approx(52 / 35)
-    shipped = {path.relative_to(site) for path in site.glob("faultbridge/**/*.*") if path.suffix != ".pyc"}
-    templates = {p.relative_to(ROOT / "src") for p in ROOT.glob("src/**/*.*") if p.suffix not in (".py", ".pyc")}
+    shipped = {
+        path.relative_to(site) for path in site.glob("faultbridge/**/*.*") if path.suffix != ".pyc"
+    }
+    templates = {
+        p.relative_to(ROOT / "src")
+        for p in ROOT.glob("src/**/*.*")
+        if p.suffix not in (".py", ".pyc")
+    }
     assert templates <= shipped

@@ -65,12 +65,17 @@ def check_rewriting(page):
     two, three = table(page, "Figure 32")
     assert (two["MTTF"], three["MTTF"]) == ("0.280743", "0.327981")
     for row in (two, three):
-        whole, rewritten, parts = (numbers(row[head])[2] for head in ("whole", "whole, rewritten", "in parts"))
+        whole, rewritten, parts = (
+            numbers(row[head])[2] for head in ("whole", "whole, rewritten", "in parts")
+        )
         assert whole >= rewritten > parts
     assert numbers(two["whole"])[2] < numbers(three["whole"])[2]
     families = table(page, "node reductions")
     assert [row["family"] for row in families] == ["HECS", "MCS", "RC", "SF", "HCAS"]
-    assert all(0 < after < before for before, after in zip(column(families, "nodes"), column(families, "after")))
+    assert all(
+        0 < after < before
+        for before, after in zip(column(families, "nodes"), column(families, "after"))
+    )
 
 
 def test_quick_run(tmp_path):

@@ -9,8 +9,8 @@ from importlib.metadata import version
 from pathlib import Path
 
 import faultbridge.storm.space  # noqa: F401  (once, and not again in every measured worker)
-from faultbridge.errors import FaultbridgeError, InputError, Place
-from faultbridge.files import check_writable, write_whole
+from faultbridge.runtime.errors import FaultbridgeError, InputError, Place
+from faultbridge.runtime.output import check_writable, write_whole
 from reproduction import ROOT, effects, rewriting, synthesis
 from reproduction.document import Section
 
@@ -42,7 +42,10 @@ def reproduce(folder: Path, quick: bool) -> None:
     for figure in (section.figure for section in sections if section.figure):
         write_whole(folder / figure.file, to_png(figure))
     write_whole(folder / PAGE, "\n".join([heading, *(section.markdown() for section in sections)]))
-    print(f"Wrote {folder / PAGE} and its plots in {time.perf_counter() - start:.0f} s.", file=sys.stderr)
+    print(
+        f"Wrote {folder / PAGE} and its plots in {time.perf_counter() - start:.0f} s.",
+        file=sys.stderr,
+    )
 
 
 def main() -> None:
@@ -55,7 +58,9 @@ def main() -> None:
         metavar="FOLDER",
         help="for the Markdown copy and the plots (default: build/reproduction in the checkout)",
     )
-    parser.add_argument("--quick", action="store_true", help="small sizes only: seconds instead of minutes")
+    parser.add_argument(
+        "--quick", action="store_true", help="small sizes only: seconds instead of minutes"
+    )
     arguments = parser.parse_args()
     try:
         reproduce(arguments.output, arguments.quick)

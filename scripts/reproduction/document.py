@@ -38,9 +38,17 @@ class Section:
         cells = [[_cell(value) for value in row] for row in (self.heads, *self.rows)]
         first, *widths = (max(3, *map(len, column)) for column in zip(*cells, strict=True))
         cells.insert(1, ["-" * first, *("-" * (width - 1) + ":" for width in widths)])
-        lines = [f"| {' | '.join([name.ljust(first), *map(str.rjust, rest, widths)])} |" for name, *rest in cells]
+        lines = [
+            f"| {' | '.join([name.ljust(first), *map(str.rjust, rest, widths)])} |"
+            for name, *rest in cells
+        ]
         picture = [f"![{self.title}]({self.figure.file})"] if self.figure else []
-        return "\n\n".join([f"## {self.title}", "\n".join(lines), textwrap.fill(self.note, 120), *picture]) + "\n"
+        return (
+            "\n\n".join(
+                [f"## {self.title}", "\n".join(lines), textwrap.fill(self.note, 120), *picture]
+            )
+            + "\n"
+        )
 
 
 def _cell(value: object) -> str:

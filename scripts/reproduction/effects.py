@@ -6,11 +6,11 @@ from functools import partial
 from benchmark_effects import measure
 from effects_scaling import PUBLISHED, scaling_model
 
-from faultbridge.analysis.effects import effects_of, matrix_of
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.sources.load import load
-from faultbridge.files import Source
-from faultbridge.storm import worker
+from faultbridge.jobs.any_model import load
+from faultbridge.jobs.effects import effects_of, matrix_of
+from faultbridge.jobs.options import Options
+from faultbridge.runtime import worker
+from faultbridge.runtime.files import Source
 from reproduction.cost import timed
 from reproduction.document import Section
 
@@ -30,11 +30,27 @@ def sections(quick: bool) -> Iterator[Section]:
         found, generating, relating = worker.run(partial(_phases, states))
         command = None if quick else "{1:.1f} s, {2:.0f} MB".format(*measure(states))
         rows.append(
-            [found, f"{generating:.2f} s", f"{relating:.2f} s", command, states, f"{minutes} min", f"{seconds} s"]
+            [
+                found,
+                f"{generating:.2f} s",
+                f"{relating:.2f} s",
+                command,
+                states,
+                f"{minutes} min",
+                f"{seconds} s",
+            ]
         )
     yield Section(
         "Effects, section 4.3: scalability",
-        ["states", "generate", "matrix", "whole command", "paper: states", "paper: generate", "paper: matrix"],
+        [
+            "states",
+            "generate",
+            "matrix",
+            "whole command",
+            "paper: states",
+            "paper: generate",
+            "paper: matrix",
+        ],
         rows,
         "The paper's models are not public, so ours are generated to be as near to their sizes as possible. The whole "
         "command is `effects --json`, by the clock. The paper's machine had 2.1 GHz and 192 GB.",

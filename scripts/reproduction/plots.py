@@ -16,12 +16,18 @@ def to_png(figure: Figure) -> bytes:
     canvas = Canvas(figsize=(max(10, 4 * columns), 3.4 * rows + 0.6), layout="constrained")
     legend = {}
     styles: dict[str, int] = {}
-    for plots, panels in zip(canvas.subplots(rows, columns, squeeze=False, sharex=True, sharey="col"), figure.panels):
+    for plots, panels in zip(
+        canvas.subplots(rows, columns, squeeze=False, sharex=True, sharey="col"), figure.panels
+    ):
         for plot, panel in zip(plots, panels):
             for name, points in panel.series.items():
                 style = styles.setdefault(name, len(styles))
-                form = f"C{style}{_MARKERS[style % len(_MARKERS)]}{'' if name in panel.apart else '-'}"
-                [legend[name]] = plot.plot(list(points), list(points.values()), form, fillstyle="none", linewidth=1)
+                form = (
+                    f"C{style}{_MARKERS[style % len(_MARKERS)]}{'' if name in panel.apart else '-'}"
+                )
+                [legend[name]] = plot.plot(
+                    list(points), list(points.values()), form, fillstyle="none", linewidth=1
+                )
             plot.set(xlabel=figure.axis, ylabel=panel.quantity, yscale="log", title=panel.title)
             plot.xaxis.set_major_locator(MaxNLocator(integer=True))
             plot.grid(alpha=0.3)

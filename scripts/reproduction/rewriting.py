@@ -8,19 +8,19 @@ from itertools import product
 from families import FAMILIES, multiprocessors
 from measure_rewriting import MEGABYTES, node_row, storm_states
 
-from faultbridge.analysis.measures.blocks import Parts
-from faultbridge.analysis.measures.lifetime import Lifetime
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.pipeline import prepare
-from faultbridge.errors import LimitError
-from faultbridge.reduce.rewrite import rewrite
-from faultbridge.reduce.split import split
-from faultbridge.storm import worker
+from faultbridge.jobs.options import Options
+from faultbridge.jobs.pipeline import Pipeline
+from faultbridge.measures.blocks import PartSolver
+from faultbridge.measures.lifetime import solve_lifetime
+from faultbridge.reduce.modules.split import split
+from faultbridge.reduce.rules.rewrite import rewrite
+from faultbridge.runtime import worker
+from faultbridge.runtime.errors import LimitError
 from faultbridge.storm.reference import dft_engine
 from faultbridge.tree.defaults import resolve
+from faultbridge.tree.formats.read import parse_tree
+from faultbridge.tree.formats.write import to_json
 from faultbridge.tree.model import FaultTree
-from faultbridge.tree.read import parse_tree
-from faultbridge.tree.write import to_json
 from reproduction.cost import peak_megabytes, require_same_mttf, timed
 from reproduction.document import Figure, Panel, Section
 
@@ -62,7 +62,10 @@ def _in_parts(tree: FaultTree, rewriting: bool) -> _Cost:
     """As `analyze` does it. The states are those of the largest part."""
 
     def solve() -> tuple[float, int]:
-        lifetime = Lifetime(split(prepare(tree, Options(semantics="dft", reduce=rewriting))), Parts())
+        lifetime = solve_lifetime(
+            split(Pipeline(tree, Options(semantics="dft", reduce=rewriting)).rewrite()),
+            PartSolver(),
+        )
         return float(lifetime.mttf()), max(part.states for part in lifetime.parts)
 
     def job() -> _Cost:
@@ -100,7 +103,9 @@ def _cell(cost: _Cost | None) -> str:
 def _figure_32(powers: tuple[str, ...], sizes: tuple[int, ...]) -> Section:
     rows, panels = [], []
     for power in powers:
-        trees = {modules: _tree(multiprocessors(1, 1, modules, power == "double")) for modules in sizes}
+        trees = {
+            modules: _tree(multiprocessors(1, 1, modules, power == "double")) for modules in sizes
+        }
         costs = {name: _costs(method, trees) for name, method in _METHODS.items()}
         for modules in sizes:
             found = [series.get(modules) for series in costs.values()]
@@ -112,7 +117,11 @@ def _figure_32(powers: tuple[str, ...], sizes: tuple[int, ...]) -> Section:
                 Panel(
                     quantity,
                     {
-                        name: {n: value for n, cost in series.items() if (value := getattr(cost, quantity))}
+                        name: {
+                            n: value
+                            for n, cost in series.items()
+                            if (value := getattr(cost, quantity))
+                        }
                         for name, series in costs.items()
                     },
                     f"{power} power",
@@ -151,8 +160,20 @@ def _node_reductions(most: int) -> Section:
     for family, instances in _instances(most).items():
         trees = [_tree(FAMILIES[family](*parameters)) for parameters in instances]
         count, before, after, _, dependents, slowest = node_row(trees)
-        events = [sum(len(tree.events) for tree in some) for some in (trees, map(_rewritten, trees))]
-        rows.append([family.upper(), count, before, after, "{:,} → {:,}".format(*events), dependents, slowest])
+        events = [
+            sum(len(tree.events) for tree in some) for some in (trees, map(_rewritten, trees))
+        ]
+        rows.append(
+            [
+                family.upper(),
+                count,
+                before,
+                after,
+                "{:,} → {:,}".format(*events),
+                dependents,
+                slowest,
+            ]
+        )
     return Section(
         "Rewriting, Figure 31d: node reductions",
         ["family", "trees", "nodes", "after", "basic events", "dependents", "slowest"],
@@ -164,5 +185,9 @@ def _node_reductions(most: int) -> Section:
 
 def sections(quick: bool) -> Iterator[Section]:
     """Figure 32 and the node reductions."""
-    yield _figure_32(("double",), (2, 3)) if quick else _figure_32(("single", "double"), (2, 3, 4, 5, 6, 8, 10, 14))
+    yield (
+        _figure_32(("double",), (2, 3))
+        if quick
+        else _figure_32(("single", "double"), (2, 3, 4, 5, 6, 8, 10, 14))
+    )
     yield _node_reductions(2 if quick else 5)

@@ -6,23 +6,28 @@ from functools import partial
 
 from memory_spares import memory_spares
 
-from faultbridge.analysis.analyze import analyze_tree
-from faultbridge.analysis.job import load_system, load_tree
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.synthesis.readback import read_back
-from faultbridge.analysis.synthesis.scheduler import Solution
-from faultbridge.analysis.synthesize import synthesize_tree
 from faultbridge.encode.tree import Reductions
-from faultbridge.errors import FaultbridgeError
-from faultbridge.files import Source, read_source
+from faultbridge.jobs.analyze import analyze_tree
+from faultbridge.jobs.options import Options
+from faultbridge.jobs.pipeline import Pipeline, load_tree
+from faultbridge.jobs.synthesize import synthesize_tree
 from faultbridge.recovery.automaton import Automaton, Strategy
 from faultbridge.recovery.minimize import minimize_automaton
-from faultbridge.storm import worker
+from faultbridge.runtime import worker
+from faultbridge.runtime.errors import FaultbridgeError
+from faultbridge.runtime.files import Source, read_source
+from faultbridge.synthesis.readback import read_back
+from faultbridge.synthesis.scheduler import Solution
 from reproduction import ROOT
 from reproduction.cost import require_same_mttf, timed
 from reproduction.document import Figure, Panel, Section
 
-RAW, TRACE, FIRST, SECOND = "raw", "trace equivalence", "recovery, workflow 1", "recovery, workflow 2"
+RAW, TRACE, FIRST, SECOND = (
+    "raw",
+    "trace equivalence",
+    "recovery, workflow 1",
+    "recovery, workflow 2",
+)
 PRODUCT = "`synthesize`"
 _MINIMISERS = {
     TRACE: partial(minimize_automaton, method="trace"),
@@ -30,9 +35,16 @@ _MINIMISERS = {
     SECOND: partial(minimize_automaton, method="recovery", workflow=2),
 }
 
-_AS_PUBLISHED = Reductions(canonical=True, dominated=False)  # section 6.2, with every choice offered
-_MOST_OFFERED = 10  # with every choice offered, each further spare more than doubles the Markov automaton
-_RECORDED = {3: 7, 13: 120}  # spares and states, in results/ftscs of the Virtual Satellite FDIR repository
+_AS_PUBLISHED = Reductions(
+    canonical=True, dominated=False
+)  # section 6.2, with every choice offered
+_MOST_OFFERED = (
+    10  # with every choice offered, each further spare more than doubles the Markov automaton
+)
+_RECORDED = {
+    3: 7,
+    13: 120,
+}  # spares and states, in results/ftscs of the Virtual Satellite FDIR repository
 
 Size = tuple[int, int]  # states and transitions
 
@@ -52,7 +64,15 @@ class _Case:
 
 _CASES = (
     _Case("MCS", "mcs.dft", 1, (991, 7635), (67, 559), (41, 378), (204, 494, 339)),
-    _Case("MCS with nested spares", "mcs_nested.dft", 3, (229, 1216), (173, 916), (158, 862), (236, 416, 349)),
+    _Case(
+        "MCS with nested spares",
+        "mcs_nested.dft",
+        3,
+        (229, 1216),
+        (173, 916),
+        (158, 862),
+        (236, 416, 349),
+    ),
 )
 
 
@@ -73,7 +93,9 @@ class _Run:
 
 
 def _extract(source: Source, reductions: Reductions) -> _Extracted:
-    solution = Solution(load_system(load_tree(source, Options()), Options()), "free", reductions)
+    solution = Solution(
+        Pipeline(load_tree(source, Options()), Options()).check(), "free", reductions
+    )
     automaton = read_back(solution.rounds(), solution.inputs).automaton()
     return _Extracted(automaton, float(solution.mttf), solution.space.size)
 
@@ -96,13 +118,22 @@ def _run(source: Source, reductions: Reductions, runs: int) -> _Run:
     ]
     require_same_mttf(source.name, extracted.mttf, product.mttf, *attained)
     sizes = {name: _size(automaton) for name, automaton in automata.items()}
-    return _Run(extracted, sizes | {PRODUCT: (product.strategy.states, product.strategy.transitions)}, milliseconds)
+    return _Run(
+        extracted,
+        sizes | {PRODUCT: (product.strategy.states, product.strategy.transitions)},
+        milliseconds,
+    )
 
 
 def _size_cells(size: Size | None, raw: Size) -> list[object]:
     if size is None:
         return [None] * 3
-    return [*size, None if size is raw else " / ".join(f"{1 - left / whole:.2%}" for left, whole in zip(size, raw))]
+    return [
+        *size,
+        None
+        if size is raw
+        else " / ".join(f"{1 - left / whole:.2%}" for left, whole in zip(size, raw)),
+    ]
 
 
 def _case_study(case: _Case, quick: bool) -> Iterator[Section]:
@@ -118,7 +149,15 @@ def _case_study(case: _Case, quick: bool) -> Iterator[Section]:
         note += f" Without canonical states, the raw automaton has {plain[0]:,} states and {plain[1]:,} transitions."
     yield Section(
         f"Synthesis, Table {case.table}: automata of the {case.name}",
-        ["automaton", "states", "transitions", "removed", "paper: states", "paper: transitions", "paper: removed"],
+        [
+            "automaton",
+            "states",
+            "transitions",
+            "removed",
+            "paper: states",
+            "paper: transitions",
+            "paper: removed",
+        ],
         [
             [name, *_size_cells(size, run.sizes[RAW]), *_size_cells(published.get(name), case.raw)]
             for name, size in run.sizes.items()
@@ -129,7 +168,13 @@ def _case_study(case: _Case, quick: bool) -> Iterator[Section]:
         f"Synthesis, Table {case.table + 1}: time to minimise, {case.name}",
         ["method", "ms", "over trace", "paper: ms", "paper: over trace"],
         [
-            [name, f"{ours:.1f}", f"{ours / run.milliseconds[TRACE]:.1f}×", its, f"{its / case.milliseconds[0]:.1f}×"]
+            [
+                name,
+                f"{ours:.1f}",
+                f"{ours / run.milliseconds[TRACE]:.1f}×",
+                its,
+                f"{its / case.milliseconds[0]:.1f}×",
+            ]
             for (name, ours), its in zip(run.milliseconds.items(), case.milliseconds)
         ],
         f"Ours are means of {runs} runs. The paper's are means of 100, on an Intel i7-6600U.",
@@ -144,20 +189,38 @@ def _memory(spares: int, runs: int) -> tuple[_Run, int | None]:
         return run, None
     offered = _extract(source, _AS_PUBLISHED)
     if offered.automaton != run.extracted.automaton:
-        raise FaultbridgeError(f"the raw automaton of {source.name} changes when every choice is offered")
+        raise FaultbridgeError(
+            f"the raw automaton of {source.name} changes when every choice is offered"
+        )
     return run, offered.markov_states
 
 
 def _figure_20(most: int, runs: int) -> Section:
     results = {spares: worker.run(partial(_memory, spares, runs)) for spares in range(1, most + 1)}
     automata = (RAW, *_MINIMISERS, PRODUCT)
-    states = {name.strip("`"): {n: run.sizes[name][0] for n, (run, _) in results.items()} for name in automata}
+    states = {
+        name.strip("`"): {n: run.sizes[name][0] for n, (run, _) in results.items()}
+        for name in automata
+    }
     recorded = "recorded by Virtual Satellite"
     states[recorded] = {n: size for n, size in _RECORDED.items() if n in results}
-    times = {name: {n: run.milliseconds[name] for n, (run, _) in results.items()} for name in _MINIMISERS}
+    times = {
+        name: {n: run.milliseconds[name] for n, (run, _) in results.items()} for name in _MINIMISERS
+    }
     return Section(
         "Synthesis, Figure 20: memory with N spares",
-        ["N", "MTTF", "Markov states", "raw", "trace", "workflow 1", "workflow 2", PRODUCT, "recorded", "ms"],
+        [
+            "N",
+            "MTTF",
+            "Markov states",
+            "raw",
+            "trace",
+            "workflow 1",
+            "workflow 2",
+            PRODUCT,
+            "recorded",
+            "ms",
+        ],
         [
             [
                 spares,

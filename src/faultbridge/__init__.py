@@ -9,22 +9,22 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
-from faultbridge.errors import FaultbridgeError, InputError, LimitError
+from faultbridge.runtime.errors import FaultbridgeError, InputError, LimitError
 
 if _TYPE_CHECKING:
-    from faultbridge.analysis.analyze import analyze
-    from faultbridge.analysis.check import check
-    from faultbridge.analysis.codegen import codegen
-    from faultbridge.analysis.crosscheck import crosscheck
-    from faultbridge.analysis.effects import effects as failure_effects
-    from faultbridge.analysis.fmea import fmea
-    from faultbridge.analysis.minimize import minimize
-    from faultbridge.analysis.options import Options
-    from faultbridge.analysis.replay import replay
-    from faultbridge.analysis.rewrite import rewrite
-    from faultbridge.analysis.simulate import simulate
-    from faultbridge.analysis.sweep import sweep
-    from faultbridge.analysis.synthesize import synthesize
+    from faultbridge.jobs.analyze import analyze
+    from faultbridge.jobs.check import check
+    from faultbridge.jobs.codegen import codegen
+    from faultbridge.jobs.crosscheck.run import crosscheck
+    from faultbridge.jobs.effects import effects as failure_effects
+    from faultbridge.jobs.fmea import fmea
+    from faultbridge.jobs.minimize import minimize
+    from faultbridge.jobs.options import Options
+    from faultbridge.jobs.replay import replay
+    from faultbridge.jobs.rewrite import rewrite
+    from faultbridge.jobs.simulate import simulate
+    from faultbridge.jobs.sweep.run import sweep
+    from faultbridge.jobs.synthesize import synthesize
     from faultbridge.report.export import export
     from faultbridge.report.page import report as write_report
     from faultbridge.report.sweep_plot import plot_sweep
@@ -32,21 +32,21 @@ if _TYPE_CHECKING:
 
 # Imported on first use, so that the command line starts fast.
 _LAZY = {
-    "synthesize": "analysis.synthesize.synthesize",
-    "analyze": "analysis.analyze.analyze",
-    "check": "analysis.check.check",
-    "simulate": "analysis.simulate.simulate",
-    "replay": "analysis.replay.replay",
-    "crosscheck": "analysis.crosscheck.crosscheck",
-    "rewrite": "analysis.rewrite.rewrite",
+    "synthesize": "jobs.synthesize.synthesize",
+    "analyze": "jobs.analyze.analyze",
+    "check": "jobs.check.check",
+    "simulate": "jobs.simulate.simulate",
+    "replay": "jobs.replay.replay",
+    "crosscheck": "jobs.crosscheck.run.crosscheck",
+    "rewrite": "jobs.rewrite.rewrite",
     "export": "report.export.export",
-    "minimize": "analysis.minimize.minimize",
-    "codegen": "analysis.codegen.codegen",
-    "fmea": "analysis.fmea.fmea",
-    "sweep": "analysis.sweep.sweep",
-    "Options": "analysis.options.Options",
+    "minimize": "jobs.minimize.minimize",
+    "codegen": "jobs.codegen.codegen",
+    "fmea": "jobs.fmea.fmea",
+    "sweep": "jobs.sweep.run.sweep",
+    "Options": "jobs.options.Options",
     "SlimOptions": "slim.options.SlimOptions",
-    "failure_effects": "analysis.effects.effects",
+    "failure_effects": "jobs.effects.effects",
     "write_report": "report.page.report",
     "plot_sweep": "report.sweep_plot.plot_sweep",
 }

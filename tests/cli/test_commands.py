@@ -8,16 +8,23 @@ import pytest
 from support.oracle import Oracle, system
 
 from faultbridge.recovery.file import read_strategy
-from faultbridge.tree.read import read_tree
+from faultbridge.tree.formats.read import read_tree
 
 
 def recovery(transitions, events=("Memory1", "Memory2"), states=1, version=1):
     automaton = {"events": list(events), "states": states, "initial": 0, "transitions": transitions}
-    return json.dumps({"format": "faultbridge-recovery", "version": version, "automata": [automaton]})
+    return json.dumps(
+        {"format": "faultbridge-recovery", "version": version, "automata": [automaton]}
+    )
 
 
 def claim(source, event, gate, spare, target):
-    return {"from": source, "guard": [event], "actions": [{"gate": gate, "spare": spare}], "to": target}
+    return {
+        "from": source,
+        "guard": [event],
+        "actions": [{"gate": gate, "spare": spare}],
+        "to": target,
+    }
 
 
 def test_from_a_tree_to_c(cli, models, tmp_path):
@@ -27,9 +34,17 @@ def test_from_a_tree_to_c(cli, models, tmp_path):
     assert [made[key] for key in ("mttf", "mttf_upper_bound", "mttf_fixed_order")] == pytest.approx(
         [52 / 35, 52 / 35, 86 / 63]
     )
-    assert (made["states"], made["transitions"]) == (read_strategy(saved).states, read_strategy(saved).transitions)
-    assert cli("minimize", saved, "-o", small, "--method", "exact", "--json").json["states"] <= made["states"]
-    assert cli("analyze", tree, "--strategy", small, "--no-reduce", "--time", "0", "--json").json == {
+    assert (made["states"], made["transitions"]) == (
+        read_strategy(saved).states,
+        read_strategy(saved).transitions,
+    )
+    assert (
+        cli("minimize", saved, "-o", small, "--method", "exact", "--json").json["states"]
+        <= made["states"]
+    )
+    assert cli(
+        "analyze", tree, "--strategy", small, "--no-reduce", "--time", "0", "--json"
+    ).json == {
         "mttf": {"min": pytest.approx(52 / 35), "max": pytest.approx(52 / 35)},
         "unreliability": [{"time": 0, "min": 0, "max": 0}],
         "fault_tolerance": 3,
@@ -43,25 +58,39 @@ def test_from_a_tree_to_c(cli, models, tmp_path):
 
 def test_the_tree_frees_inputs_that_a_file_alone_does_not(cli, models, write, tmp_path):
     """Memory3 is cold, so it cannot fail before Memory1 has, and the second state is not needed."""
-    transitions = [claim(0, "Memory1", "Bank1", "Memory3", 1), claim(1, "Memory3", "Bank1", "Memory4", 1)]
-    file, tree = write(recovery(transitions, ["Memory1", "Memory3"], 2), "in.json"), models / "memory.dft"
+    transitions = [
+        claim(0, "Memory1", "Bank1", "Memory3", 1),
+        claim(1, "Memory3", "Bank1", "Memory4", 1),
+    ]
+    file, tree = (
+        write(recovery(transitions, ["Memory1", "Memory3"], 2), "in.json"),
+        models / "memory.dft",
+    )
     assert cli("minimize", file, "--method", "exact", "--json").json["states"] == 2
-    assert cli("minimize", file, "--model", tree, "-o", tmp_path / "out.json", "--json").json["states"] == 1
+    assert (
+        cli("minimize", file, "--model", tree, "-o", tmp_path / "out.json", "--json").json["states"]
+        == 1
+    )
     before, after = (
-        Oracle(system(tree.read_text(), machines=read_strategy(f).automata)) for f in (file, tmp_path / "out.json")
+        Oracle(system(tree.read_text(), machines=read_strategy(f).automata))
+        for f in (file, tmp_path / "out.json")
     )
     assert before.mttf() == after.mttf()
 
 
 def test_standard_input_and_infinity(cli, monkeypatch):
-    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("toplevel A; A lambda=0".encode("utf-16"))))
+    monkeypatch.setattr(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO("toplevel A; A lambda=0".encode("utf-16")))
+    )
     found = cli("analyze", "-", "--json").json
     assert (found["mttf"], found["fault_tolerance"]) == ({"min": "inf", "max": "inf"}, "inf")
 
 
 def test_warnings_go_to_standard_error(cli, write):
     run = cli("analyze", write("toplevel T; T wsp A B; A lambda=1; B lambda=1;"), "--json")
-    assert run.json["mttf"]["max"] == pytest.approx(2) and run.err.startswith('warning: no dorm= on "B"')
+    assert run.json["mttf"]["max"] == pytest.approx(2) and run.err.startswith(
+        'warning: no dorm= on "B"'
+    )
 
 
 def test_a_tree_goes_through_json_and_back(cli, models, tmp_path):
@@ -89,7 +118,11 @@ def test_a_tree_goes_through_json_and_back(cli, models, tmp_path):
             recovery([claim(0, "Memory1", "System", "Memory3", 0)]),
             '"System" is not one of its spare gates',
         ),
-        (["analyze"], recovery([claim(0, "Memory1", "Bank1", "Memory2", 0)]), '"Memory2" is not a spare of "Bank1"'),
+        (
+            ["analyze"],
+            recovery([claim(0, "Memory1", "Bank1", "Memory2", 0)]),
+            '"Memory2" is not a spare of "Bank1"',
+        ),
         (["analyze"], recovery([], version=2), "version 2"),
         (["analyze", "--semantics", "dft"], recovery([]), "needs --semantics nddft"),
     ],

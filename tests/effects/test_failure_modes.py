@@ -10,14 +10,22 @@ from faultbridge.effects.labels import Role
 from faultbridge.effects.matrix import EffectMatrix
 from faultbridge.effects.modes import FailureMode, Link
 from faultbridge.effects.tables import to_csv, to_markdown
-from faultbridge.files import Source
+from faultbridge.runtime.files import Source
 
 
 def rows(edges, order=1, padding=0):
-    lines = [f"(99, unused{n}, 99)" for n in range(padding)] + [f"({','.join(e.split())})" for e in edges.split(",")]
+    lines = [f"(99, unused{n}, 99)" for n in range(padding)] + [
+        f"({','.join(e.split())})" for e in edges.split(",")
+    ]
     system, _ = parse_aldebaran(Source("m.aut", "\n".join([f"des (0, {len(lines)}, 100)", *lines])))
-    labels = tuple(replace(label, role=Role.FAULT) if label.name[0] == "f" else label for label in system.labels)
-    return {" ".join(row.faults): row for row in failure_modes(EffectMatrix(replace(system, labels=labels)), order)}
+    labels = tuple(
+        replace(label, role=Role.FAULT) if label.name[0] == "f" else label
+        for label in system.labels
+    )
+    return {
+        " ".join(row.faults): row
+        for row in failure_modes(EffectMatrix(replace(system, labels=labels)), order)
+    }
 
 
 def links(row):
@@ -26,7 +34,12 @@ def links(row):
 
 def test_a_line_of_effects_is_strict_also_across_a_word_of_labels():
     row = rows("0 f 1, 1 a 2, 2 b 3, 3 c 4", padding=62)["f"]
-    assert (row.lines(), row.strict, row.end_effect, row.sometimes) == ([["f", "a", "b", "c"]], True, "c", ())
+    assert (row.lines(), row.strict, row.end_effect, row.sometimes) == (
+        [["f", "a", "b", "c"]],
+        True,
+        "c",
+        (),
+    )
 
 
 def test_effects_in_either_order_are_not_strict_and_their_join_is_found():

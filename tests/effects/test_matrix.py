@@ -12,15 +12,24 @@ from faultbridge.effects.labels import Label, Step
 from faultbridge.effects.matrix import EffectMatrix
 from faultbridge.effects.paths import Paths
 from faultbridge.effects.system import transition_system
-from faultbridge.errors import InputError, LimitError
+from faultbridge.runtime.errors import InputError, LimitError
 
 
 def build(edges, variants=None):
     """From (source, labels, target), where the labels are a string of letters."""
     names = sorted({name for _, labels, _ in edges for name in labels})
-    steps = [Step(tuple(map(names.index, e[1])), variants[n] if variants else "") for n, e in enumerate(edges)]
-    columns = np.array([e[0] for e in edges]), np.arange(len(edges)), np.array([e[2] for e in edges])
-    return transition_system([Label(name) for name in names], steps, columns, 0, lambda state: {"s": str(state)})
+    steps = [
+        Step(tuple(map(names.index, e[1])), variants[n] if variants else "")
+        for n, e in enumerate(edges)
+    ]
+    columns = (
+        np.array([e[0] for e in edges]),
+        np.arange(len(edges)),
+        np.array([e[2] for e in edges]),
+    )
+    return transition_system(
+        [Label(name) for name in names], steps, columns, 0, lambda state: {"s": str(state)}
+    )
 
 
 def algorithm_1(successor, states, one_step=lambda s, a, b: False):
@@ -96,7 +105,9 @@ def test_random_systems_agree_with_the_literal_algorithm(joint, tight, monkeypat
         assert counts(matrix) == {cell: len(own) for cell, own in expected.items()}, seed
         for first, second, _ in sorted(expected)[:3]:
             for cell in Explainer(matrix, (first, second)).relations(True):
-                assert {int(v["s"]) for v in cell.valuations} == expected[first, second, cell.relation]
+                assert {int(v["s"]) for v in cell.valuations} == expected[
+                    first, second, cell.relation
+                ]
 
 
 def test_a_conflict_holds_in_one_direction_only():
@@ -124,12 +135,19 @@ def test_witnesses_are_shortest_and_entangled_paths_lead_to_both_relations():
         reach = {state: distances(edges, state) for state in depth}
         found = explainer.entangled()
         pairs = [cell[:2] for cell in expected]
-        assert {(e.first, e.second) for e in found} == {pair for pair in pairs if pairs.count(pair) > 1}
+        assert {(e.first, e.second) for e in found} == {
+            pair for pair in pairs if pairs.count(pair) > 1
+        }
         for effect in found:
             ends = [walk(edges, walk(edges, 0, effect.prefix), path) for path in effect.paths]
-            assert all(end in expected[effect.first, effect.second, r] for end, r in zip(ends, effect.relations))
+            assert all(
+                end in expected[effect.first, effect.second, r]
+                for end, r in zip(ends, effect.relations)
+            )
             assert effect.differences == {"s": tuple(map(str, ends))}
-            latest = min(max(own[end] for end in ends) for own in reach.values() if set(ends) <= set(own))
+            latest = min(
+                max(own[end] for end in ends) for own in reach.values() if set(ends) <= set(own)
+            )
             assert max(map(len, effect.paths)) == latest
             entangled += 1
     assert entangled > 100
@@ -151,14 +169,26 @@ def test_a_label_with_several_successors_is_split_and_no_edge_is_lost():
                 targets[source, name][target] = None
         split = {name for (_, name), own in targets.items() if len(own) > 1}
         for (source, name), own in targets.items():
-            successor |= {(source, f"{name}#{n}" if name in split else name): t for n, t in enumerate(own, 1)}
+            successor |= {
+                (source, f"{name}#{n}" if name in split else name): t for n, t in enumerate(own, 1)
+            }
         matrix = EffectMatrix(build(edges))
         assert set(matrix.moves.parts) == split
-        assert counts(matrix) == {cell: len(own) for cell, own in algorithm_1(successor, reached).items()}
+        assert counts(matrix) == {
+            cell: len(own) for cell, own in algorithm_1(successor, reached).items()
+        }
 
 
 def test_the_parts_of_a_label_follow_its_variants_and_not_the_order_of_edges():
-    edges = [(0, "a", 1), (0, "a", 2), (0, "b", 3), (3, "a", 5), (3, "a", 4), (1, "b", 4), (2, "b", 5)]
+    edges = [
+        (0, "a", 1),
+        (0, "a", 2),
+        (0, "b", 3),
+        (3, "a", 5),
+        (3, "a", 4),
+        (1, "b", 4),
+        (2, "b", 5),
+    ]
     matrix = EffectMatrix(build(edges, ["up", "down", "", "down", "up", "", ""]))
     assert matrix.moves.parts == {"a": {"a#1": "up", "a#2": "down"}}
     assert {relation for (a, b, relation) in counts(matrix) if "b" in (a, b)} == {"independent"}
@@ -167,7 +197,9 @@ def test_the_parts_of_a_label_follow_its_variants_and_not_the_order_of_edges():
 def test_a_sender_with_two_receivers_is_split_by_its_partner():
     matrix = EffectMatrix(build([(0, "ax", 1), (0, "ay", 2)]))
     assert matrix.moves.parts == {"a": {"a#1": "with x", "a#2": "with y"}}
-    assert ("a#1", "x", "conflict") not in counts(matrix) and counts(matrix)["a#1", "y", "conflict"] == 1
+    assert ("a#1", "x", "conflict") not in counts(matrix) and counts(matrix)[
+        "a#1", "y", "conflict"
+    ] == 1
 
 
 def test_the_name_of_a_part_never_takes_that_of_a_label():

@@ -17,18 +17,27 @@ from faultbridge.storm.space import StateSpace
 
 
 @pytest.mark.parametrize("seed", range(30))
-@pytest.mark.parametrize(("semantics", "claims"), [("nddft", "given"), ("nddft", "free"), ("dft", "given")])
+@pytest.mark.parametrize(
+    ("semantics", "claims"), [("nddft", "given"), ("nddft", "free"), ("dft", "given")]
+)
 def test_random_trees(seed, semantics, claims):
     tree = system(random_tree(seed, events=4 + seed % 2), semantics)
     try:
-        spaces = [StateSpace(encode(tree, claims, r).model, exact=True) for r in (Reductions(), Reductions.none())]
+        spaces = [
+            StateSpace(encode(tree, claims, r).model, exact=True)
+            for r in (Reductions(), Reductions.none())
+        ]
     except InputError as error:
         assert claims == "free" and "above the spare gate" in str(error)
         return
     oracle = Oracle(tree, free=claims == "free")
     for goal, best in [("max", max), ("min", min)][: 2 if semantics == "dft" else 1]:
-        assert [space.times_to_failure(goal)[space.initial] for space in spaces] == [oracle.mttf(best)] * 2
-    assert [space.failure_probabilities("min")[space.initial] for space in spaces] == [oracle.failure_probability()] * 2
+        assert [space.times_to_failure(goal)[space.initial] for space in spaces] == [
+            oracle.mttf(best)
+        ] * 2
+    assert [space.failure_probabilities("min")[space.initial] for space in spaces] == [
+        oracle.failure_probability()
+    ] * 2
 
 
 @pytest.mark.parametrize(
@@ -50,10 +59,13 @@ def test_corners_of_the_round(text):
 
 def test_dependents_in_different_pools_need_no_order():
     pools = "".join(
-        f"G{i} csp A{i} S{i}; H{i} csp B{i} S{i}; A{i} lambda=1; B{i} lambda=2; S{i} lambda=1;" for i in (0, 1)
+        f"G{i} csp A{i} S{i}; H{i} csp B{i} S{i}; A{i} lambda=1; B{i} lambda=2; S{i} lambda=1;"
+        for i in (0, 1)
     )
     for dependents, kinds in (("A0 A1", set()), ("A0 B0 A1", {"A0", "B0"})):
-        tree = system(f"toplevel T; T 2of4 G0 H0 G1 H1; F fdep P {dependents}; P lambda=1; {pools}", "dft")
+        tree = system(
+            f"toplevel T; T 2of4 G0 H0 G1 H1; F fdep P {dependents}; P lambda=1; {pools}", "dft"
+        )
         encoding = encode(tree)
         assert {step.name for step in encoding.steps if step.kind == "dependent"} == kinds
         space = StateSpace(encoding.model, exact=True)
@@ -71,9 +83,13 @@ def test_only_real_choices_are_instantaneous(models):
 @pytest.mark.parametrize("reduce", [True, False])
 @pytest.mark.parametrize("seed", [1, 3, 4, 7, 12])
 def test_exported_files_in_plain_stormpy(write, tmp_path, suffix, reduce, seed):
-    text = random_tree(seed, ("and", "or", "vot", "pand", "spare", "fdep", "pdep", "rdep", "prob"), events=4)
+    text = random_tree(
+        seed, ("and", "or", "vot", "pand", "spare", "fdep", "pdep", "rdep", "prob"), events=4
+    )
     faultbridge.export(write(text), tmp_path / f"model.{suffix}", options=Options(reduce=reduce))
-    assert model_file(str(tmp_path / f"model.{suffix}"))[1] == pytest.approx(float(Oracle(system(text), True).mttf()))
+    assert model_file(str(tmp_path / f"model.{suffix}"))[1] == pytest.approx(
+        float(Oracle(system(text), True).mttf())
+    )
 
 
 @pytest.mark.parametrize("suffix", ["jani", "prism"])
@@ -92,16 +108,25 @@ def test_the_jani_has_its_property_and_momba_loads_it(models, tmp_path):
     description, properties = stormpy.parse_jani_model(str(tmp_path / "memory.jani"))
     model = stormpy.build_model(description, properties)
     (mttf,) = [p for p in properties if p.get_name() == "mttf"]
-    assert stormpy.model_checking(model, mttf).get_value(model.initial_states[0]) == pytest.approx(52 / 35, rel=1e-5)
+    assert stormpy.model_checking(model, mttf).get_value(model.initial_states[0]) == pytest.approx(
+        52 / 35, rel=1e-5
+    )
 
 
 def test_the_text_is_a_model_and_no_list_of_states():
     """Each level doubles the paths and the states; the text may grow by the third power of the levels at most."""
 
     def size(levels):
-        gates = "".join(f"G{i} 2of3 G{i + 1} H{i + 1} E{i}; H{i} 2of3 G{i + 1} H{i + 1} F{i};" for i in range(levels))
+        gates = "".join(
+            f"G{i} 2of3 G{i + 1} H{i + 1} E{i}; H{i} 2of3 G{i + 1} H{i + 1} F{i};"
+            for i in range(levels)
+        )
         events = "".join(f"E{i} lambda=1; F{i} lambda=1;" for i in range(levels))
-        text = to_jani(encode(system(f"toplevel G0; {gates}{events} G{levels} lambda=1; H{levels} lambda=1;")).model)
+        text = to_jani(
+            encode(
+                system(f"toplevel G0; {gates}{events} G{levels} lambda=1; H{levels} lambda=1;")
+            ).model
+        )
         assert json.loads(text)["type"] == "ma"
         return len(text)
 

@@ -11,7 +11,9 @@ OUTPUTS = [(), (), (), (X,), (Y,), (X, Claim("H", "Y")), (Claim("H", "Y"), X)]
 
 def machine(*transitions, events=None):
     """An automaton from (source, guard, spare or "", target); each letter of a guard is an event."""
-    built = tuple(Transition(s, frozenset(g), (Claim("G", c),) if c else (), t) for s, g, c, t in transitions)
+    built = tuple(
+        Transition(s, frozenset(g), (Claim("G", c),) if c else (), t) for s, g, c, t in transitions
+    )
     names = tuple(events or sorted({event for t in built for event in t.guard}))
     return Automaton(names, 1 + max((max(t.source, t.target) for t in built), default=0), 0, built)
 
@@ -23,7 +25,9 @@ def subsets(events):
 
 def random_guards(rng: Random, events, compound=2):
     larger = [guard for guard in subsets(events) if len(guard) > 1]
-    return [frozenset([e]) for e in events] + rng.sample(larger, min(len(larger), rng.randint(0, compound)))
+    return [frozenset([e]) for e in events] + rng.sample(
+        larger, min(len(larger), rng.randint(0, compound))
+    )
 
 
 def random_automaton(rng: Random, events="ABCD", most_states=8, outputs=OUTPUTS, compound=2):
@@ -91,7 +95,9 @@ def fewest_states_by_search(spec):
                 elif (next_row, table[state, guard]) not in pairs:
                     pairs.append((next_row, table[state, guard]))
         targets = range(min(size, max(table.values(), default=0) + 2))
-        return open_entry is None or any(fits(size, {**table, open_entry: target}) for target in targets)
+        return open_entry is None or any(
+            fits(size, {**table, open_entry: target}) for target in targets
+        )
 
     return next(size for size in range(1, len(spec.rows) + 1) if fits(size, {}))
 
@@ -129,12 +135,22 @@ def shared_cold_spares(spares, gates=2, bystanders=()):
         yield from ((event, (), held) for event in bystanders)
         fresh = max(held) + 1
         for gate, unit in enumerate(held if fresh < gates + spares else ()):
-            yield f"U{unit}", (Claim(f"G{gate}", f"U{fresh}"),), (*held[:gate], fresh, *held[gate + 1 :])
+            yield (
+                f"U{unit}",
+                (Claim(f"G{gate}", f"U{fresh}"),),
+                (*held[:gate], fresh, *held[gate + 1 :]),
+            )
 
-    return explored([*(f"U{i}" for i in range(gates + spares)), *bystanders], tuple(range(gates)), moves)
+    return explored(
+        [*(f"U{i}" for i in range(gates + spares)), *bystanders], tuple(range(gates)), moves
+    )
 
 
 def as_automaton(spec):
     """A specification as synthesis would read it back without minimising: idle wherever it is free."""
-    transitions = (Transition(s, g, claims, t) for s, row in enumerate(spec.rows) for g, (t, claims) in row.items())
+    transitions = (
+        Transition(s, g, claims, t)
+        for s, row in enumerate(spec.rows)
+        for g, (t, claims) in row.items()
+    )
     return Automaton(spec.events, len(spec.rows), 0, tuple(transitions))

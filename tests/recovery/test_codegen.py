@@ -7,17 +7,50 @@ from random import Random
 import pytest
 from recovery.machines import machine, random_automaton
 
-from faultbridge.errors import InputError
 from faultbridge.recovery.automaton import Automaton, Claim, Strategy, Transition
 from faultbridge.recovery.c_names import identifiers
 from faultbridge.recovery.codegen import c_source
 from faultbridge.recovery.file import read_strategy
+from faultbridge.runtime.errors import InputError
 
 HERE = Path(__file__).parent
 CC = ["cc", "-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic", "-Wconversion", "-Wshadow"]
 AWKWARD = [
-    *["a b", "a-b", "a_b", "A_B", "é", "e", "泵", "阀", "\U0001f680", "1st", "_", "int", "NONE", "name", "__LINE__"],
-    *['"', "'", "\\", "ends\\", "*/", "/*", "//", "??/", "??=", "a\nb", "\r", "\x011", "%s", "$p", "${P}", "\u202e"],
+    *[
+        "a b",
+        "a-b",
+        "a_b",
+        "A_B",
+        "é",
+        "e",
+        "泵",
+        "阀",
+        "\U0001f680",
+        "1st",
+        "_",
+        "int",
+        "NONE",
+        "name",
+        "__LINE__",
+    ],
+    *[
+        '"',
+        "'",
+        "\\",
+        "ends\\",
+        "*/",
+        "/*",
+        "//",
+        "??/",
+        "??=",
+        "a\nb",
+        "\r",
+        "\x011",
+        "%s",
+        "$p",
+        "${P}",
+        "\u202e",
+    ],
     *["x" * 100 + "1", "x" * 100 + "2", "y" * 4095, "é'\\" * 1100],
 ]
 
@@ -27,11 +60,16 @@ needs_cc = pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler
 def compare(folder, strategy, traces, *flags):
     """Compile a strategy and check its names, and its states and claims on every trace, against Python's."""
     (folder / "fdir.c").write_text(c_source(strategy, "fdir"), "ascii")
-    subprocess.run([*CC, *flags, "-I.", HERE / "driver.c", "fdir.c", "-o", "driver"], cwd=folder, check=True)
+    subprocess.run(
+        [*CC, *flags, "-I.", HERE / "driver.c", "fdir.c", "-o", "driver"], cwd=folder, check=True
+    )
     claims = [c for a in strategy.automata for t in a.transitions for c in t.actions]
     events = sorted({event for a in strategy.automata for event in a.events})
     gates, spares = sorted({c.gate for c in claims}), sorted({c.spare for c in claims})
-    numbers, expected = [], [[name.encode().hex() for name in names] for names in (events, gates, spares)]
+    numbers, expected = (
+        [],
+        [[name.encode().hex() for name in names] for names in (events, gates, spares)],
+    )
     for trace in traces:
         states = strategy.initial
         numbers.append(-2)
@@ -40,7 +78,9 @@ def compare(folder, strategy, traces, *flags):
             numbers += [*map(events.index, failed), -1]
             issued = [f"{gates.index(c.gate)}:{spares.index(c.spare)}" for c in actions]
             expected.append([str(len(actions)), *map(str, states), *issued])
-    output = subprocess.check_output([folder / "driver"], input=" ".join(map(str, numbers)), text=True)
+    output = subprocess.check_output(
+        [folder / "driver"], input=" ".join(map(str, numbers)), text=True
+    )
     assert [line.split() for line in output.splitlines()] == expected
 
 
@@ -49,7 +89,8 @@ def random_traces(strategy, count=100):
     rng = Random(0)
     guards = [t.guard for a in strategy.automata for t in a.transitions]
     return [
-        [frozenset().union(*rng.choices(guards, k=k)) for k in rng.choices([0, 1, 1, 1, 2], k=20)] for _ in range(count)
+        [frozenset().union(*rng.choices(guards, k=k)) for k in rng.choices([0, 1, 1, 1, 2], k=20)]
+        for _ in range(count)
     ]
 
 
@@ -64,19 +105,28 @@ def test_the_earlier_machine_wins_a_gate():
 def test_steps_like_python(tmp_path, seed, machines):
     rng = Random(seed)
     events = [f"E{i}" for i in range(5 * machines)]
-    strategy = Strategy(tuple(random_automaton(rng, rng.sample(events, 5), compound=5) for _ in range(machines)))
+    strategy = Strategy(
+        tuple(random_automaton(rng, rng.sample(events, 5), compound=5) for _ in range(machines))
+    )
     compare(tmp_path, strategy, random_traces(strategy), "-O2")
 
 
 @needs_cc
-@pytest.mark.parametrize("automata", [(), (machine(),), (machine(events="A"), machine((0, "A", "", 1)))])
+@pytest.mark.parametrize(
+    "automata", [(), (machine(),), (machine(events="A"), machine((0, "A", "", 1)))]
+)
 def test_empty_tables(tmp_path, automata):
-    compare(tmp_path, Strategy(automata), [[frozenset(), frozenset("A" * (len(automata) > 1))]], "-O2")
+    compare(
+        tmp_path, Strategy(automata), [[frozenset(), frozenset("A" * (len(automata) > 1))]], "-O2"
+    )
 
 
 @needs_cc
 def test_any_names(tmp_path):
-    moves = (Transition(0, frozenset([name]), (Claim(name, other),), 0) for name, other in zip(AWKWARD, AWKWARD[::-1]))
+    moves = (
+        Transition(0, frozenset([name]), (Claim(name, other),), 0)
+        for name, other in zip(AWKWARD, AWKWARD[::-1])
+    )
     strategy = Strategy((Automaton(tuple(AWKWARD), 1, 0, tuple(moves)),))
     compare(tmp_path, strategy, [[frozenset([name]) for name in AWKWARD]])
     macros = re.findall(r"#define (\w+)", c_source(strategy, "p" * 20))

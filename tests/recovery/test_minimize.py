@@ -16,7 +16,6 @@ from recovery.machines import (
     unrolled,
 )
 
-from faultbridge.errors import InputError
 from faultbridge.recovery.automaton import Automaton, Transition
 from faultbridge.recovery.disabled import disabled_inputs
 from faultbridge.recovery.equivalence import distinguishing_trace
@@ -25,6 +24,7 @@ from faultbridge.recovery.minimize import minimize_automaton
 from faultbridge.recovery.orthogonal import merge_orthogonal
 from faultbridge.recovery.table import bits, complete_table
 from faultbridge.recovery.trace import merge_trace_equivalent
+from faultbridge.runtime.errors import InputError
 
 TWO_GATES = machine((0, "A", "S", 1), (0, "B", "T", 2), (1, "B", "T", 3), (2, "A", "S", 3))
 
@@ -32,9 +32,13 @@ TWO_GATES = machine((0, "A", "S", 1), (0, "B", "T", 2), (1, "B", "T", 3), (2, "A
 def test_disabled_inputs_are_those_that_overlap_every_path():
     # State 3 comes after A or after B, so neither is disabled there, but the two together are.
     table = complete_table(
-        machine((0, "A", "", 1), (0, "B", "", 2), (1, "C", "", 3), (2, "D", "", 3), (3, "AB", "S", 3))
+        machine(
+            (0, "A", "", 1), (0, "B", "", 2), (1, "C", "", 3), (2, "D", "", 3), (3, "AB", "S", 3)
+        )
     )
-    named = [{"".join(sorted(table.guards[g])) for g in bits(mask)} for mask in disabled_inputs(table)]
+    named = [
+        {"".join(sorted(table.guards[g])) for g in bits(mask)} for mask in disabled_inputs(table)
+    ]
     assert named == [set(), {"A", "AB"}, {"B", "AB"}, {"AB"}]
 
 
@@ -66,7 +70,9 @@ def test_two_states_that_each_fit_a_third_are_kept_apart():
 def test_each_rule_keeps_recovery_equivalence(rule):
     for seed in range(300):
         automaton = random_automaton(Random(seed), "ABCDE"[: 2 + seed % 4], 12)
-        assert distinguishing_trace(automaton, rule(complete_table(automaton)).automaton()) is None, seed
+        assert (
+            distinguishing_trace(automaton, rule(complete_table(automaton)).automaton()) is None
+        ), seed
 
 
 def test_trace_method_gives_one_state_for_each_behaviour():
@@ -76,10 +82,14 @@ def test_trace_method_gives_one_state_for_each_behaviour():
         states, behaviour = {automaton.initial}, [0] * automaton.states
         for _ in range(automaton.states):
             states |= {automaton.step(s, failed)[0] for s, failed in product(states, inputs)}
-            steps = [[automaton.step(s, failed) for failed in inputs] for s in range(automaton.states)]
+            steps = [
+                [automaton.step(s, failed) for failed in inputs] for s in range(automaton.states)
+            ]
             rows = [[(behaviour[target], claims) for target, claims in row] for row in steps]
             behaviour = [rows.index(row) for row in rows]
-        assert minimize_automaton(automaton, "trace").automaton.states == len({behaviour[s] for s in states}), seed
+        assert minimize_automaton(automaton, "trace").automaton.states == len(
+            {behaviour[s] for s in states}
+        ), seed
 
 
 @pytest.mark.parametrize("workflow", [1, 2])
@@ -87,7 +97,8 @@ def test_each_method_is_sound_and_no_worse_than_the_one_before(workflow):
     for seed in range(150):
         automaton = random_automaton(Random(seed))
         results = [
-            minimize_automaton(automaton, m, workflow=workflow).automaton for m in ("exact", "recovery", "trace")
+            minimize_automaton(automaton, m, workflow=workflow).automaton
+            for m in ("exact", "recovery", "trace")
         ]
         assert all(distinguishing_trace(automaton, result) is None for result in results), seed
         assert results[0].states <= results[1].states <= results[2].states <= automaton.states, seed
@@ -99,12 +110,21 @@ def test_the_result_is_canonical(method):
         rng = Random(seed)
         automaton = random_automaton(rng)
         name = rng.sample(range(10**6), automaton.states)
-        moves = [Transition(name[t.source], t.guard, t.actions[::-1], name[t.target]) for t in automaton.transitions]
-        shuffled = Automaton(automaton.events[::-1], 10**6, name[automaton.initial], tuple(moves[::-1]))
+        moves = [
+            Transition(name[t.source], t.guard, t.actions[::-1], name[t.target])
+            for t in automaton.transitions
+        ]
+        shuffled = Automaton(
+            automaton.events[::-1], 10**6, name[automaton.initial], tuple(moves[::-1])
+        )
         result = minimize_automaton(automaton, method).automaton
         assert minimize_automaton(shuffled, method).automaton == result, seed
-        assert list(result.transitions) == sorted(result.transitions, key=lambda t: (t.source, sorted(t.guard)))
-        assert list(dict.fromkeys([0, *(t.target for t in result.transitions)])) == list(range(result.states))
+        assert list(result.transitions) == sorted(
+            result.transitions, key=lambda t: (t.source, sorted(t.guard))
+        )
+        assert list(dict.fromkeys([0, *(t.target for t in result.transitions)])) == list(
+            range(result.states)
+        )
         assert all(t.actions or t.source != t.target for t in result.transitions)
         assert all(list(t.actions) == sorted(t.actions) for t in result.transitions)
 
@@ -131,7 +151,10 @@ def test_exact_equals_exhaustive_search(monkeypatch, sample):
     for seed in range(250):
         automaton = random_automaton(Random(seed), "ABC", 5, [(), (), (X,), (Y,)], compound=1)
         result = minimize_automaton(automaton, "exact")
-        assert (result.automaton.states, result.proved) == (fewest_states_by_search(unrolled(automaton)), True), seed
+        assert (result.automaton.states, result.proved) == (
+            fewest_states_by_search(unrolled(automaton)),
+            True,
+        ), seed
         assert shortest_difference(automaton, result.automaton) is None, seed
         gains += result.automaton.states < minimize_automaton(automaton).automaton.states
     assert gains
@@ -139,7 +162,9 @@ def test_exact_equals_exhaustive_search(monkeypatch, sample):
 
 def test_exact_without_time_falls_back_on_the_rules():
     automaton = as_automaton(shared_cold_spares(5))
-    assert minimize_automaton(automaton, "exact", seconds=0) == replace(minimize_automaton(automaton), proved=False)
+    assert minimize_automaton(automaton, "exact", seconds=0) == replace(
+        minimize_automaton(automaton), proved=False
+    )
 
 
 @pytest.mark.parametrize("workflow", [1, 2])
@@ -150,7 +175,9 @@ def test_a_large_raw_automaton(workflow):
     assert distinguishing_trace(automaton, result) is None
 
 
-@pytest.mark.parametrize("options", [{"method": "best"}, {"workflow": 3}, {"seconds": -1}, {"seconds": float("nan")}])
+@pytest.mark.parametrize(
+    "options", [{"method": "best"}, {"workflow": 3}, {"seconds": -1}, {"seconds": float("nan")}]
+)
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError):
         minimize_automaton(TWO_GATES, **options)

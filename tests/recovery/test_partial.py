@@ -24,7 +24,9 @@ from faultbridge.recovery.table import FREE, partial_table
 
 
 def specification(events, *rows):
-    return Specification(tuple(events), tuple({frozenset(g): move for g, move in row.items()} for row in rows))
+    return Specification(
+        tuple(events), tuple({frozenset(g): move for g, move in row.items()} for row in rows)
+    )
 
 
 @pytest.mark.parametrize("exact", [False, True])
@@ -43,10 +45,15 @@ def test_equals_exhaustive_search(seconds):
         rows = [{} for _ in range(9)]
         for state, row in enumerate(rows):
             for event in rng.sample("ABC", rng.randint(1, 2)):
-                row[event] = (rng.choice([state, rng.randrange(9), (state + 1) % 9]), rng.choice([(), (X,)]))
+                row[event] = (
+                    rng.choice([state, rng.randrange(9), (state + 1) % 9]),
+                    rng.choice([(), (X,)]),
+                )
         spec = specification("ABC", *rows)
         result = smallest_machine(spec, seconds=seconds)
-        assert (result.automaton.states, result.proved) == (fewest_states_by_search(spec), True), seed
+        assert (result.automaton.states, result.proved) == (fewest_states_by_search(spec), True), (
+            seed
+        )
         assert agrees(result.automaton, spec), seed
         gains += result.automaton.states < smallest_machine(spec, exact=False).automaton.states
     assert gains
@@ -98,7 +105,9 @@ print(strategy_text(Strategy(tuple(smallest_machine(spec).automaton for spec in 
 """
     first, second = (
         subprocess.check_output(
-            [sys.executable, "-c", program], cwd=Path(__file__).parents[1], env={**os.environ, "PYTHONHASHSEED": seed}
+            [sys.executable, "-c", program],
+            cwd=Path(__file__).parents[1],
+            env={**os.environ, "PYTHONHASHSEED": seed},
         )
         for seed in "12"
     )

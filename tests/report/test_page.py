@@ -9,8 +9,8 @@ import pygraphviz  # noqa: F401
 import pytest
 
 import faultbridge.report.chart  # noqa: F401
-from faultbridge.analysis.effects import EffectsResult
 from faultbridge.effects.findings import Relation
+from faultbridge.jobs.effects import EffectsResult
 from faultbridge.report.heat_map import MOST_LABELS, heat_map
 from faultbridge.report.page import MOST
 
@@ -59,7 +59,13 @@ def test_the_page_has_every_part_needs_nothing_else_and_is_always_the_same(page,
     assert f"MTTF with the strategy{52 / 35:.6g}optimal" in found.text
     assert found.tags.count("svg") == 3  # the tree, the machine and the curves
     assert ["0", "Memory1", "Bank1 claims Memory4"] in [row[:3] for row in found.rows]
-    for part in ("Upper bound", "Difference from the fixed order", "the MTTF grows", "Effects in System", "end effect"):
+    for part in (
+        "Upper bound",
+        "Difference from the fixed order",
+        "the MTTF grows",
+        "Effects in System",
+        "end effect",
+    ):
         assert part in found.text
     assert hashlib.sha256(model.read_bytes()).hexdigest() in found.text
     assert re.search(r"faultbridge \d.*stormpy \d", found.text) and str(models) not in found.source
@@ -72,7 +78,10 @@ def test_the_page_has_every_part_needs_nothing_else_and_is_always_the_same(page,
 def test_names_stay_text(page, write):
     top, primary, spare = "</svg><script>a", "<i>&amp;{{ 1 }}", "]]>' x='$é電"
     text = f'toplevel "{top}"; "{top}" wsp "{primary}" "{spare}"; "{primary}" lambda=1; "{spare}" lambda=1;'
-    found, plain = page(write(text, "<u>.dft")), page(write("toplevel T; T wsp A S; A lambda=1; S lambda=1;"))
+    found, plain = (
+        page(write(text, "<u>.dft")),
+        page(write("toplevel T; T wsp A S; A lambda=1; S lambda=1;")),
+    )
     assert set(found.tags) == set(plain.tags)
     assert dict(found.attributes).keys() == dict(plain.attributes).keys()
     assert ["0", primary, f"{top} claims {spare}", "0"] in found.rows
@@ -100,9 +109,17 @@ def test_a_recovery_file_is_named_and_hashed(cli, page, models, tmp_path):
     ("text", "semantics", "expected"),
     [
         ("toplevel A; A lambda=0;", "nddft", "may never fail"),
-        ("toplevel T; T or G W; G csp A S; A lambda=1; S lambda=1; W shape=2 rate=3;", "nddft", "cover 2 of the 3"),
+        (
+            "toplevel T; T or G W; G csp A S; A lambda=1; S lambda=1; W shape=2 rate=3;",
+            "nddft",
+            "cover 2 of the 3",
+        ),
         ("toplevel A; A prob=1;", "nddft", "nothing to rank"),
-        ("toplevel T; T pand A B; F fdep P A B; A lambda=0; B lambda=0; P lambda=1;", "dft", "1 to infinite"),
+        (
+            "toplevel T; T pand A B; F fdep P A B; A lambda=0; B lambda=0; P lambda=1;",
+            "dft",
+            "1 to infinite",
+        ),
     ],
 )
 def test_degenerate_trees(page, write, text, semantics, expected):
@@ -112,11 +129,16 @@ def test_degenerate_trees(page, write, text, semantics, expected):
 
 def test_a_large_tree_says_what_it_leaves_out(page, write):
     count = MOST["ranks"] + 3
-    units = "".join(f"G{n} csp A{n} S{n}; A{n} lambda={n + 1}; S{n} lambda={n + 1};" for n in range(count))
+    units = "".join(
+        f"G{n} csp A{n} S{n}; A{n} lambda={n + 1}; S{n} lambda={n + 1};" for n in range(count)
+    )
     found = page(write(f"toplevel T; T or {' '.join(f'G{n}' for n in range(count))}; {units}"))
     assert f"Machine 1, and {count - 1} more like it" in found.text
     assert "Not shown: 3 rows" in found.text  # a primary and its cold spare matter equally
-    assert "Subsystems are shown instead" in found.text and f"cover 12 of the {2 * count} basic events" in found.text
+    assert (
+        "Subsystems are shown instead" in found.text
+        and f"cover 12 of the {2 * count} basic events" in found.text
+    )
     assert f"Sheet {count + 1} " in found.text
 
 
@@ -127,7 +149,11 @@ def test_the_heat_map_keeps_the_transitions_with_effects():
     found = heat_map(EffectsResult(101, labels, tuple(relations), None, {}, (), (), ()))
     assert (found.omitted, found.labels[-2:]) == (5, list(labels[-2:]))
     cell = found.rows[-2][-1]
-    assert (cell.relation, cell.shade, cell.counts) == ("conflict", 4, {"independent": 1, "conflict": 100})
+    assert (cell.relation, cell.shade, cell.counts) == (
+        "conflict",
+        4,
+        {"independent": 1, "conflict": 100},
+    )
     assert (found.rows[0][1].shade, found.rows[-1][-2]) == (1, None)
 
 

@@ -11,25 +11,40 @@ import pygraphviz
 import pytest
 from matplotlib.image import imread
 
-from faultbridge.errors import LimitError
 from faultbridge.recovery.automaton import Automaton, Claim, Strategy, Transition
 from faultbridge.report.lettering import in_own_font, wrapped
 from faultbridge.report.pictures import strategy_picture, tree_picture
+from faultbridge.runtime.errors import LimitError
+from faultbridge.tree.formats.read import parse_tree
 from faultbridge.tree.model import Event, FaultTree, Gate, Kind
-from faultbridge.tree.read import parse_tree
 
-NAMES = ['say "hi"', "a\\", "\\N", "<b>x</b>", "&amp;", "$\\frac$", "]]>", "é電源", "{a|b}", "x:s -> y"]
+NAMES = [
+    'say "hi"',
+    "a\\",
+    "\\N",
+    "<b>x</b>",
+    "&amp;",
+    "$\\frac$",
+    "]]>",
+    "é電源",
+    "{a|b}",
+    "x:s -> y",
+]
 EVERY_GATE = """param x; toplevel T; T or A V P Q S; A and a b; V 2of3 b c d; P pand<= e f; Q por g h; S wsp i s t;
     F fdep a b c; D pdep=0.3 d e; R rdep=2 g h; Z seq e f; M mutex i a; a lambda=x; b prob=0.25;
     c lambda=1; d lambda=1; e lambda=1; f lambda=1; g lambda=1; h lambda=1; i lambda=1; s lambda=1; t lambda=1;"""
 
 
 def under_or(names):
-    return FaultTree("T", {"T": Gate("T", Kind.OR, tuple(names))} | {name: Event(name) for name in names})
+    return FaultTree(
+        "T", {"T": Gate("T", Kind.OR, tuple(names))} | {name: Event(name) for name in names}
+    )
 
 
 def claiming(names):
-    machines = (Automaton((n,), 2, 1, (Transition(1, frozenset([n]), (Claim(n, n),), 0),)) for n in names)
+    machines = (
+        Automaton((n,), 2, 1, (Transition(1, frozenset([n]), (Claim(n, n),), 0),)) for n in names
+    )
     return Strategy(tuple(machines))
 
 
@@ -39,7 +54,11 @@ def text_elements(svg):
 
 def texts(picture, format="svg"):
     """What a viewer shows; DOT is shown by Graphviz."""
-    svg = picture if format == "svg" else pygraphviz.AGraph(string=picture.decode()).draw(format="svg", prog="dot")
+    svg = (
+        picture
+        if format == "svg"
+        else pygraphviz.AGraph(string=picture.decode()).draw(format="svg", prog="dot")
+    )
     return [element.text for element in text_elements(svg)]
 
 
@@ -58,19 +77,49 @@ def test_characters_that_would_not_show_are_spelt_out():
 def test_a_long_name_is_wrapped_without_loss():
     name = "primary_star_tracker electronics-" + "x" * 60
     lines = wrapped(name, 24)
-    assert "".join(lines) == name and max(map(len, lines)) <= 24 and lines[0] == "primary_star_tracker "
+    assert (
+        "".join(lines) == name
+        and max(map(len, lines)) <= 24
+        and lines[0] == "primary_star_tracker "
+    )
 
 
 @pytest.mark.parametrize("format", ["svg", "dot"])
 def test_every_gate_of_an_unresolved_tree_has_its_caption(format):
-    shown = {text.removesuffix(" →") for text in texts(tree_picture(parse_tree(EVERY_GATE), format), format)}
-    assert shown >= {"OR", "AND", "2/3", "PAND ≤", "POR", "WSP", "FDEP", "PDEP=0.3", "RDEP=2", "SEQ", "MUTEX"}
-    assert shown >= {"λ=x", "prob=0.25", "1", "2", *(["P", "D"] if format == "svg" else ["primary", "trigger"])}
+    shown = {
+        text.removesuffix(" →")
+        for text in texts(tree_picture(parse_tree(EVERY_GATE), format), format)
+    }
+    assert shown >= {
+        "OR",
+        "AND",
+        "2/3",
+        "PAND ≤",
+        "POR",
+        "WSP",
+        "FDEP",
+        "PDEP=0.3",
+        "RDEP=2",
+        "SEQ",
+        "MUTEX",
+    }
+    assert shown >= {
+        "λ=x",
+        "prob=0.25",
+        "1",
+        "2",
+        *(["P", "D"] if format == "svg" else ["primary", "trigger"]),
+    }
 
 
 def test_inputs_stand_in_their_order_below_their_gate():
-    svg = tree_picture(parse_tree("toplevel G; G csp Z X Y; X lambda=1; Y lambda=1; Z lambda=1;"), "svg")
-    at = {element.text: (float(element.get("x")), float(element.get("y"))) for element in text_elements(svg)}
+    svg = tree_picture(
+        parse_tree("toplevel G; G csp Z X Y; X lambda=1; Y lambda=1; Z lambda=1;"), "svg"
+    )
+    at = {
+        element.text: (float(element.get("x")), float(element.get("y")))
+        for element in text_elements(svg)
+    }
     assert at["Z"] < at["X"] < at["Y"] and at["P"] < at["1"] < at["2"]
     assert at["G"][1] < at["P"][1] < at["Z"][1]
 
@@ -81,14 +130,21 @@ def test_a_png_shows_its_text_without_any_font_on_the_machine_and_is_always_the_
     text = 'toplevel T; T or "$\\\\frac$" B; "$\\\\frac$" lambda=1; B lambda=2;'
     script = (
         "import sys; from faultbridge.report.pictures import tree_picture;"
-        "from faultbridge.tree.read import parse_tree;"
+        "from faultbridge.tree.formats.read import parse_tree;"
         "sys.stdout.buffer.write(tree_picture(parse_tree(sys.argv[1]), 'png'))"
     )
-    bare = {"PATH": "", "FONTCONFIG_FILE": str(tmp_path / "fonts.conf"), "MATPLOTLIBRC": str(tmp_path)}
-    run = subprocess.run([sys.executable, "-c", script, text], env=os.environ | bare, capture_output=True, check=True)
+    bare = {
+        "PATH": "",
+        "FONTCONFIG_FILE": str(tmp_path / "fonts.conf"),
+        "MATPLOTLIBRC": str(tmp_path),
+    }
+    run = subprocess.run(
+        [sys.executable, "-c", script, text], env=os.environ | bare, capture_output=True, check=True
+    )
     assert run.stdout == tree_picture(parse_tree(text), "png")
     one, other = (
-        imread(io.BytesIO(png)) for png in (run.stdout, tree_picture(parse_tree(text.replace("B", "E")), "png"))
+        imread(io.BytesIO(png))
+        for png in (run.stdout, tree_picture(parse_tree(text.replace("B", "E")), "png"))
     )
     assert 10 < np.count_nonzero((one != other).any(axis=2)) < 500  # one letter
 
@@ -100,7 +156,10 @@ def test_a_lone_event_and_a_strategy_without_machines():
 
 
 def test_what_is_too_large_to_lay_out_is_still_written_as_dot():
-    tree, strategy = under_or([f"E{n}" for n in range(2500)]), Strategy((Automaton(("A",), 500, 0, ()),))
+    tree, strategy = (
+        under_or([f"E{n}" for n in range(2500)]),
+        Strategy((Automaton(("A",), 500, 0, ()),)),
+    )
     with pytest.raises(LimitError, match="2,501 nodes is too large"):
         tree_picture(tree, "svg")
     with pytest.raises(LimitError, match="500 states"):

@@ -8,14 +8,16 @@ import pytest
 
 from faultbridge.report.sheets import sheets
 from faultbridge.report.tree_drawing import draw_tree
+from faultbridge.tree.formats.read import parse_tree, read_tree
 from faultbridge.tree.model import Event, FaultTree, Gate, Kind
-from faultbridge.tree.read import parse_tree, read_tree
 
 
 def tangle(seed, events=180, gates=100, dependencies=20):
     """A tree with shared nodes, wide gates, gates outside the top, and dependencies across it all."""
     rng = random.Random(seed)
-    nodes = {f"event_{n}": Event(f"event_{n}", Fraction(rng.choice([1, 1, 1, 2]))) for n in range(events)}
+    nodes = {
+        f"event_{n}": Event(f"event_{n}", Fraction(rng.choice([1, 1, 1, 2]))) for n in range(events)
+    }
     free = list(nodes)
     for n in range(gates):
         own = [free.pop(0) for _ in range(min(len(free), rng.choice([2] * 30 + [3] * 9 + [25])))]
@@ -25,8 +27,12 @@ def tangle(seed, events=180, gates=100, dependencies=20):
     outputs = list(nodes)
     for n in range(dependencies):
         first = rng.randrange(events - 20)
-        children = dict.fromkeys([rng.choice(outputs), *outputs[first : first + rng.choice([1, 2, 2, 20])]])
-        nodes[f"dep_{n}"] = Gate(f"dep_{n}", rng.choice([Kind.FDEP, Kind.FDEP, Kind.SEQ]), tuple(children))
+        children = dict.fromkeys(
+            [rng.choice(outputs), *outputs[first : first + rng.choice([1, 2, 2, 20])]]
+        )
+        nodes[f"dep_{n}"] = Gate(
+            f"dep_{n}", rng.choice([Kind.FDEP, Kind.FDEP, Kind.SEQ]), tuple(children)
+        )
     return FaultTree(f"gate_{gates - 1 - seed % 2 * 10}", nodes)
 
 
@@ -59,13 +65,19 @@ def test_the_sheets_give_back_the_tree(seed):
     nodes, lines, homes, transfers = read_back(found)
     assert found[0].symbols[0].node.name == tree.top
     assert nodes == {name: {bare(node)} for name, node in tree.nodes.items()}
-    assert lines == {(name, at, child) for name, node in tree.nodes.items() for at, child in enumerate(node.children)}
+    assert lines == {
+        (name, at, child)
+        for name, node in tree.nodes.items()
+        for at, child in enumerate(node.children)
+    }
     assert all(sheet in homes[name] for name, sheet in transfers)
 
 
 def test_each_sheet_is_legible_on_a_page():
     drawings = [draw_tree(sheet.symbols) for sheet in sheets(tangle(0))]
-    assert max(max(drawing.width, drawing.height) for drawing in drawings) < 1150  # text of at least 5 points
+    assert (
+        max(max(drawing.width, drawing.height) for drawing in drawings) < 1150
+    )  # text of at least 5 points
 
 
 def test_a_small_tree_is_one_sheet(models):
@@ -80,6 +92,12 @@ def test_equal_subtrees_share_a_sheet_and_one_with_another_rate_does_not():
         f"B{n} lambda=1; C{n} lambda=1; P{n} lambda=1;"
         for n in range(8)
     ]
-    found = sheets(parse_tree(f"toplevel T; T or {' '.join(f'G{n}' for n in range(8))}; {''.join(units)}"))
-    assert [(sheet.symbols[0].node.name, len(sheet.others)) for sheet in found] == [("T", 0), ("G0", 6), ("G7", 0)]
+    found = sheets(
+        parse_tree(f"toplevel T; T or {' '.join(f'G{n}' for n in range(8))}; {''.join(units)}")
+    )
+    assert [(sheet.symbols[0].node.name, len(sheet.others)) for sheet in found] == [
+        ("T", 0),
+        ("G0", 6),
+        ("G7", 0),
+    ]
     assert set(found[1].others[0]) == {"G1", "A1", "B1", "C1", "F1", "P1"}

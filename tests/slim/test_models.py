@@ -7,12 +7,12 @@ from itertools import pairwise
 
 import pytest
 
-from faultbridge.analysis.effects import effects
-from faultbridge.analysis.fmea import fmea
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.sources.slim import from_slim, slim_model
+from faultbridge.effects.sources.slim import from_slim, slim_model
 from faultbridge.encode.jani import to_jani
-from faultbridge.files import read_source
+from faultbridge.jobs.effects import effects
+from faultbridge.jobs.fmea import fmea
+from faultbridge.jobs.options import Options
+from faultbridge.runtime.files import read_source
 from faultbridge.slim.options import SlimOptions
 
 CHAIN = [
@@ -26,7 +26,10 @@ CHAIN = [
     "aocs.es_b: off -[]-> on",
     "aocs.cdu.fdir: waiting -[restore]-> recovered",
 ]
-UNEXPECTED = {(CHAIN[3], f"aocs: {mode} -[resume]-> nominal") for mode in ("orbit_control", "earth_acquisition")}
+UNEXPECTED = {
+    (CHAIN[3], f"aocs: {mode} -[resume]-> nominal")
+    for mode in ("orbit_control", "earth_acquisition")
+}
 
 
 def enabling(model):
@@ -47,9 +50,13 @@ def test_the_satellite_recovers_in_a_strict_chain(models):
 def test_without_the_lock_the_isolation_enables_telecommands(models):
     assert enabling(models / "satellite_unlocked.slim") >= UNEXPECTED
     row = fmea(models / "satellite_unlocked.slim").rows[0]
-    assert not row.strict and {(link.cause, name) for link in row.chain for name in link.together} >= UNEXPECTED
+    assert (
+        not row.strict
+        and {(link.cause, name) for link in row.chain for name in link.together} >= UNEXPECTED
+    )
     texts = [
-        re.sub("--.*", "", (models / f"{n}.slim").read_text()).splitlines() for n in ("satellite", "satellite_unlocked")
+        re.sub("--.*", "", (models / f"{n}.slim").read_text()).splitlines()
+        for n in ("satellite", "satellite_unlocked")
     ]
     assert sum(one != other for one, other in zip(*texts, strict=True)) == 1
 
@@ -69,7 +76,10 @@ def test_a_second_reader_accepts_the_exported_jani(models):
 
 def test_the_papers_battery_runs_once_completed(shared, write):
     paper = (shared / "papers" / "failure-effects.txt").read_text()
-    nominal, error = (re.sub(r"(?m)^\d+ ", "", listing) for listing in re.findall(r"```(.*?)```", paper, re.DOTALL)[:2])
+    nominal, error = (
+        re.sub(r"(?m)^\d+ ", "", listing)
+        for listing in re.findall(r"```(.*?)```", paper, re.DOTALL)[:2]
+    )
     types = """
     system Battery features empty: out event port; voltage: out data port real default 6.0;
       properties ErrorModel => classifier (BatteryFailure.Imp);
@@ -79,16 +89,26 @@ def test_the_papers_battery_runs_once_completed(shared, write):
     """
     path, sampled = write(nominal + error + types, "battery.slim"), SlimOptions(time_step=1)
     system = from_slim(read_source(path), sampled, True).system
-    levels = {(v["mode"], round(100 * float(v["energy"]))) for v in map(system.valuation, range(system.size))}
-    assert levels == {("charged", 100 - 2 * n) for n in range(41)} | {("depleted", 20 - 3 * n) for n in range(7)}
+    levels = {
+        (v["mode"], round(100 * float(v["energy"])))
+        for v in map(system.valuation, range(system.size))
+    }
+    assert levels == {("charged", 100 - 2 * n) for n in range(41)} | {
+        ("depleted", 20 - 3 * n) for n in range(7)
+    }
     result = fmea(path, slim=sampled)
-    assert [(row.faults, row.rate) for row in result.rows] == [(("Battery.error: ok -[die]-> dead",), 0.001)]
+    assert [(row.faults, row.rate) for row in result.rows] == [
+        (("Battery.error: ok -[die]-> dead",), 0.001)
+    ]
     assert len(result.never_fire) == 3  # nothing sends the reset
 
 
 @pytest.mark.parametrize(("open_inputs", "dead"), [(False, 21), (True, 17)])
 def test_the_star_tracker_has_its_known_size(shared, open_inputs, dead):
-    result = effects(shared / "corpus/slim/star-tracker/model_final.slim", slim=SlimOptions(open_inputs=open_inputs))
+    result = effects(
+        shared / "corpus/slim/star-tracker/model_final.slim",
+        slim=SlimOptions(open_inputs=open_inputs),
+    )
     assert result.states == 12_942 and not result.split
     assert sum(name.startswith("startracker.bsw:") for name in result.never_fire) == dead
 
@@ -97,5 +117,9 @@ def test_a_generated_model_has_the_product_of_its_units_states(models, write):
     text, states = runpy.run_path(str(models / "effects_scaling.py"))["scaling_model"](9000)
     result = effects(write(text, "m.slim"), options=Options(reduce=False))
     assert result.states == states == 6**4 * 7
-    hits = [r for r in result.relations if r.first.startswith("u0.error: ok") and r.second.startswith("u1.error: ok")]
+    hits = [
+        r
+        for r in result.relations
+        if r.first.startswith("u0.error: ok") and r.second.startswith("u1.error: ok")
+    ]
     assert [(r.relation, r.states) for r in hits] == [("independent", 2 * 2 * 6 * 6 * 7)]

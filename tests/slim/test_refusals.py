@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from faultbridge.errors import InputError
-from faultbridge.files import Source
+from faultbridge.runtime.errors import InputError
+from faultbridge.runtime.files import Source
 from faultbridge.slim.options import SlimOptions
 from faultbridge.slim.translate import translate
 
@@ -55,8 +55,14 @@ end Top.I;
         ("connections port go -> p.e;", "an event connection leads"),
         ("subcomponents t: data clock;", "--time-step"),
         ("subcomponents z: data bool in modes (a);", "in modes is not supported on data"),
-        ("subcomponents z: data int; transitions a -[then z := 2 * z + 1]-> a;", 'for the int "z"; give it a range'),
-        ("subcomponents z: data real default 1; transitions a -[then z := z / 3]-> a;", 'for the real "z"'),
+        (
+            "subcomponents z: data int; transitions a -[then z := 2 * z + 1]-> a;",
+            'for the int "z"; give it a range',
+        ),
+        (
+            "subcomponents z: data real default 1; transitions a -[then z := z / 3]-> a;",
+            'for the real "z"',
+        ),
         ("subcomponents n: data bool;", "already declared in line 4"),
         ("subcomponents again: system Top.I;", "contains itself"),
         ("modes c: activation mode;", "exactly one"),
@@ -70,7 +76,9 @@ def test_refusals(line, message):
 
 
 def test_the_root_is_asked_for_where_it_is_ambiguous():
-    source = Source("m.slim", FRAME.format("") + "system implementation Top.J modes z: initial mode; end Top.J;")
+    source = Source(
+        "m.slim", FRAME.format("") + "system implementation Top.J modes z: initial mode; end Top.J;"
+    )
     with pytest.raises(InputError, match='"Top.I", "Top.J" could be the root'):
         translate(source, SlimOptions())
     assert translate(source, SlimOptions(root="Top.J")).transitions == ()

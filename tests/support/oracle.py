@@ -8,12 +8,12 @@ from functools import cache
 import numpy as np
 from scipy.integrate import solve_ivp
 
-from faultbridge.tree.chance import outcomes
 from faultbridge.tree.defaults import resolve
-from faultbridge.tree.interpreter import Interpreter
+from faultbridge.tree.formats.read import parse_tree
 from faultbridge.tree.model import Kind
-from faultbridge.tree.read import parse_tree
-from faultbridge.tree.system import system_of
+from faultbridge.tree.semantics.chance import outcomes
+from faultbridge.tree.semantics.interpreter import Interpreter
+from faultbridge.tree.semantics.system import system_of
 
 
 def system(tree, semantics="nddft", machines=None, top=None, **defaults):
@@ -38,7 +38,9 @@ class Oracle:
                 (getattr(self.system.nodes[n], "prob", None) or self.system.nodes[n].value, up)
                 for n, up in lots.items()
             ]
-            if probability := math.prod((p if up else 1 - p for p, up in chances), start=Fraction(1)):
+            if probability := math.prod(
+                (p if up else 1 - p for p, up in chances), start=Fraction(1)
+            ):
                 yield probability, result
 
     def _move(self, state, first):
@@ -47,7 +49,9 @@ class Oracle:
             options = [
                 tuple(
                     (q, after or state)
-                    for q, after in self._lots(lambda draw, c=claims, s=closed: self.run.settle(state, s, draw, c))
+                    for q, after in self._lots(
+                        lambda draw, c=claims, s=closed: self.run.settle(state, s, draw, c)
+                    )
                 )
                 for claims in self._claims(state, closed)
             ]
@@ -63,7 +67,9 @@ class Oracle:
                 gates.append(node)
             if not reached.isdisjoint(node.children):
                 reached.add(node.name)
-        picks = itertools.product(*[[None, *(s for s in g.children[1:] if s not in closed.failed)] for g in gates])
+        picks = itertools.product(
+            *[[None, *(s for s in g.children[1:] if s not in closed.failed)] for g in gates]
+        )
         return [dict(zip([g.name for g in gates], pick)) for pick in picks]
 
     def start(self):
@@ -85,7 +91,10 @@ class Oracle:
 
     @staticmethod
     def _worth(move, value, best):
-        return sum(p * best(sum(q * value(s) for q, s in option) for option in options) for p, options in move)
+        return sum(
+            p * best(sum(q * value(s) for q, s in option) for option in options)
+            for p, options in move
+        )
 
     def _expected(self, best, at_end, stuck, per_time):
         @cache
@@ -97,7 +106,9 @@ class Oracle:
                 return best(self._worth(move, value, best) for move in urgent)
             if not timed:
                 return stuck
-            return (per_time + sum(r * self._worth(m, value, best) for r, _, m in timed)) / sum(t[0] for t in timed)
+            return (per_time + sum(r * self._worth(m, value, best) for r, _, m in timed)) / sum(
+                t[0] for t in timed
+            )
 
         return self._worth(self.start(), value, best)
 
@@ -116,7 +127,9 @@ class Oracle:
             if self.run.ended(state):
                 return 0
             urgent, timed = self.behaviour(state)
-            return min([*map(fewest, urgent), *(n + fewest(m) for _, n, m in timed)], default=math.inf)
+            return min(
+                [*map(fewest, urgent), *(n + fewest(m) for _, n, m in timed)], default=math.inf
+            )
 
         return fewest(self.start())
 
@@ -147,7 +160,9 @@ class Oracle:
         def slope(_, vector):
             value = values(vector)
             return [
-                sum(float(r) * (self._worth(m, value, best) - v) for r, _, m in self.behaviour(s)[1])
+                sum(
+                    float(r) * (self._worth(m, value, best) - v) for r, _, m in self.behaviour(s)[1]
+                )
                 for s, v in zip(index, vector)
             ]
 
@@ -155,5 +170,7 @@ class Oracle:
         self._worth(start, visit, best)
         vector = np.zeros(len(index))
         if time and index:
-            vector = solve_ivp(slope, (0, time), vector, method="DOP853", rtol=1e-9, atol=1e-12).y[:, -1]
+            vector = solve_ivp(slope, (0, time), vector, method="DOP853", rtol=1e-9, atol=1e-12).y[
+                :, -1
+            ]
         return float(self._worth(start, values(vector), best))

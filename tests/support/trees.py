@@ -2,7 +2,7 @@
 
 import random
 
-from faultbridge.errors import InputError
+from faultbridge.runtime.errors import InputError
 from support.oracle import system
 
 PAPER = ("and", "or", "vot", "pand", "por", "spare", "fdep", "rdep", "seq")
@@ -42,7 +42,9 @@ def _attempt(rng, features, count):
                 chosen.append(name)
         return chosen
 
-    kinds = [k for k in ("and", "or", "vot", "pand", "por", "spare", "spare", "spare") if k in features]
+    kinds = [
+        k for k in ("and", "or", "vot", "pand", "por", "spare", "spare", "spare") if k in features
+    ]
     for i in range(rng.randint(2, count - 1)):
         kind, children = rng.choice(kinds), pick(rng.choice([2, 2, 3]))
         if kind == "spare":

@@ -5,12 +5,23 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
-from faultbridge.cli.common import Json, ModelPath, StrategyPath, Times, Top, figure, show, table, with_options
+from faultbridge.cli.common import (
+    Json,
+    ModelPath,
+    StrategyPath,
+    Times,
+    Top,
+    figure,
+    show,
+    table,
+    with_options,
+)
+from faultbridge.jobs.options import Options
 
 if TYPE_CHECKING:
-    from faultbridge.analysis.analyze import AnalysisResult, Range
-    from faultbridge.analysis.symbolic import SymbolicResult
+    from faultbridge.jobs.analyze import AnalysisResult
+    from faultbridge.jobs.results import Range
+    from faultbridge.jobs.symbolic import SymbolicResult
 
 
 @with_options()
@@ -21,15 +32,24 @@ def command(
     times: Times = None,
     top: Top = None,
     symbolic: Annotated[
-        bool, typer.Option("--symbolic", help="Also give the MTTF as a function of the params, with sensitivities.")
+        bool,
+        typer.Option(
+            "--symbolic", help="Also give the MTTF as a function of the params, with sensitivities."
+        ),
     ] = False,
     as_json: Json = False,
 ) -> None:
     """Compute the MTTF, the unreliability and the fault tolerance."""
-    from faultbridge.analysis.analyze import AnalysisResult, analyze
+    from faultbridge.jobs.analyze import AnalysisResult, analyze
 
-    result = analyze(model, strategy=strategy, times=times or (), top=top, symbolic=symbolic, options=options)
-    show(result, as_json, lambda: _lines(result) if isinstance(result, AnalysisResult) else _function(result))
+    result = analyze(
+        model, strategy=strategy, times=times or (), top=top, symbolic=symbolic, options=options
+    )
+    show(
+        result,
+        as_json,
+        lambda: _lines(result) if isinstance(result, AnalysisResult) else _function(result),
+    )
 
 
 def _range(values: "Range") -> str:
@@ -41,10 +61,17 @@ def _lines(result: "AnalysisResult") -> list[str]:
     rows = [["MTTF" + (" (bounds)" if result.bounds_only else ""), _range(result.mttf)]]
     if result.mttf.max == math.inf:
         rows.append(["Ever fails with probability", _range(result.failure_probability)])
-    rows += [[f"Unreliability at {time:g}", _range(values)] for time, values in result.unreliability]
+    rows += [
+        [f"Unreliability at {time:g}", _range(values)] for time, values in result.unreliability
+    ]
     fewest = result.fault_tolerance
     rows.append(
-        ["Fault tolerance", "nothing fails it" if fewest == math.inf else f"{fewest} (fewest failures that fail it)"]
+        [
+            "Fault tolerance",
+            "nothing fails it"
+            if fewest == math.inf
+            else f"{fewest} (fewest failures that fail it)",
+        ]
     )
     return table(rows) + (["", *_function(result.symbolic)] if result.symbolic else [])
 
@@ -52,11 +79,18 @@ def _lines(result: "AnalysisResult") -> list[str]:
 def _function(result: "SymbolicResult") -> list[str]:
     lines = [f"MTTF = {result.mttf}"]
     if result.mttf == "inf":
-        lines = ["MTTF is infinite: the top may never fail", f"P(ever fails) = {result.failure_probability}"]
+        lines = [
+            "MTTF is infinite: the top may never fail",
+            f"P(ever fails) = {result.failure_probability}",
+        ]
     lines += [f"dMTTF/d{slope.parameter} = {slope.derivative}" for slope in result.sensitivities]
     lines += [f"Valid where {' and '.join(result.region)}"] if result.region else []
     rows = [
-        [slope.parameter, figure(slope.value), "-" if slope.elasticity is None else figure(slope.elasticity)]
+        [
+            slope.parameter,
+            figure(slope.value),
+            "-" if slope.elasticity is None else figure(slope.elasticity),
+        ]
         for slope in result.sensitivities
         if slope.value is not None
     ]

@@ -11,8 +11,8 @@ from typing import Annotated, Any, Protocol
 
 import typer
 
-from faultbridge.analysis.options import Options
-from faultbridge.errors import InputError, quoted
+from faultbridge.jobs.options import Options
+from faultbridge.runtime.errors import InputError, quoted
 
 
 class SemanticsName(StrEnum):
@@ -25,33 +25,68 @@ class TiesName(StrEnum):
     exclusive = "exclusive"
 
 
-ModelPath = Annotated[str, typer.Argument(metavar="MODEL", help="A fault tree in Galileo or Storm's JSON; - is stdin.")]
+ModelPath = Annotated[
+    str,
+    typer.Argument(metavar="MODEL", help="A fault tree in Galileo or Storm's JSON; - is stdin."),
+]
 StrategyPath = Annotated[
     str | None,
-    typer.Option("--strategy", metavar="FILE", help="A recovery file; without one, claims are in fixed order."),
+    typer.Option(
+        "--strategy",
+        metavar="FILE",
+        help="A recovery file; without one, claims are in fixed order.",
+    ),
 ]
-RecoveryPath = Annotated[str, typer.Argument(metavar="FILE.json", help="A recovery file; - is stdin.")]
-Top = Annotated[str | None, typer.Option("--top", metavar="NODE", help="Observe this node instead of the top.")]
+RecoveryPath = Annotated[
+    str, typer.Argument(metavar="FILE.json", help="A recovery file; - is stdin.")
+]
+Top = Annotated[
+    str | None, typer.Option("--top", metavar="NODE", help="Observe this node instead of the top.")
+]
 Times = Annotated[
-    list[float] | None, typer.Option("--time", metavar="T", help="A time for the unreliability; repeatable.")
+    list[float] | None,
+    typer.Option("--time", metavar="T", help="A time for the unreliability; repeatable."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
 _SHARED: dict[str, tuple[Any, Any]] = {
-    "semantics": (Annotated[SemanticsName, typer.Option(help="Whose rules to follow.")], SemanticsName.nddft),
-    "ties": (Annotated[TiesName | None, typer.Option(help="The tie rule of a bare pand or por.")], None),
-    "dormancy": (Annotated[str | None, typer.Option(metavar="FACTOR", help="The value of a missing dorm=.")], None),
-    "settings": (
-        Annotated[list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="A param's value; repeatable.")],
+    "semantics": (
+        Annotated[SemanticsName, typer.Option(help="Whose rules to follow.")],
+        SemanticsName.nddft,
+    ),
+    "ties": (
+        Annotated[TiesName | None, typer.Option(help="The tie rule of a bare pand or por.")],
         None,
     ),
-    "no_reduce": (Annotated[bool, typer.Option("--no-reduce", help="Switch every reduction off.")], False),
-    "timeout": (Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this time.")], None),
-    "memory": (Annotated[str | None, typer.Option(metavar="SIZE", help="Stop above this: 500 (MB), 2G.")], None),
+    "dormancy": (
+        Annotated[str | None, typer.Option(metavar="FACTOR", help="The value of a missing dorm=.")],
+        None,
+    ),
+    "settings": (
+        Annotated[
+            list[str] | None,
+            typer.Option("--set", metavar="NAME=VALUE", help="A param's value; repeatable."),
+        ],
+        None,
+    ),
+    "no_reduce": (
+        Annotated[bool, typer.Option("--no-reduce", help="Switch every reduction off.")],
+        False,
+    ),
+    "timeout": (
+        Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this time.")],
+        None,
+    ),
+    "memory": (
+        Annotated[str | None, typer.Option(metavar="SIZE", help="Stop above this: 500 (MB), 2G.")],
+        None,
+    ),
 }
 
 
-def with_options(*, without: Sequence[str] = ()) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def with_options(
+    *, without: Sequence[str] = ()
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Give a command the shared flags, less some; it receives them as its first parameter, an `Options`."""
     names = [name for name in _SHARED if name not in without]
 
@@ -63,7 +98,10 @@ def with_options(*, without: Sequence[str] = ()) -> Callable[[Callable[..., None
 
         keyword = inspect.Parameter.KEYWORD_ONLY
         parameters = list(inspect.signature(command).parameters.values())[1:]
-        parameters += [inspect.Parameter(n, keyword, annotation=_SHARED[n][0], default=_SHARED[n][1]) for n in names]
+        parameters += [
+            inspect.Parameter(n, keyword, annotation=_SHARED[n][0], default=_SHARED[n][1])
+            for n in names
+        ]
         wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
         del wrapper.__wrapped__
@@ -86,7 +124,13 @@ def assignments(flag: str, texts: Iterable[str]) -> dict[str, str]:
 
 
 def _options(
-    semantics: Any, ties: Any, dormancy: Any, settings: Any, no_reduce: bool, timeout: Any, memory: Any
+    semantics: Any,
+    ties: Any,
+    dormancy: Any,
+    settings: Any,
+    no_reduce: bool,
+    timeout: Any,
+    memory: Any,
 ) -> Options:
     return Options(
         semantics=semantics.value,
@@ -105,7 +149,9 @@ def _megabytes(text: str) -> float:
     try:
         return float(number[:-1]) * scale if scale else float(number)
     except ValueError:
-        raise InputError(f"--memory takes megabytes or a size like 2G, not {quoted(text)}") from None
+        raise InputError(
+            f"--memory takes megabytes or a size like 2G, not {quoted(text)}"
+        ) from None
 
 
 class Result(Protocol):
@@ -139,9 +185,16 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """Rows with their columns aligned. Users' text is printed as it is, never as markup."""
     from rich.cells import cell_len
 
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(len(rows[0]))] if rows else []
+    widths = (
+        [max(cell_len(row[column]) for row in rows) for column in range(len(rows[0]))]
+        if rows
+        else []
+    )
     return [
-        "  ".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths)).rstrip() for row in rows
+        "  ".join(
+            cell + " " * (width - cell_len(cell)) for cell, width in zip(row, widths)
+        ).rstrip()
+        for row in rows
     ]
 
 
@@ -152,7 +205,11 @@ def counted(number: int, noun: str) -> str:
 
 def printable(line: str) -> str:
     """A line in which no name can move the cursor or change the colours."""
-    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    return (
+        line
+        if line.isprintable()
+        else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+    )
 
 
 def section(title: str, items: Iterable[str]) -> list[str]:

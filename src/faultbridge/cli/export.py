@@ -4,17 +4,22 @@ from typing import Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
 from faultbridge.cli.common import Json, StrategyPath, show, with_options
 from faultbridge.cli.slim_options import NoBlocking, OpenInputs, Root, TimeStep, slim_options
+from faultbridge.jobs.options import Options
 
 
 @with_options()
 def command(
     options: Options,
-    model: Annotated[str, typer.Argument(metavar="MODEL", help="A fault tree, a SLIM model or a recovery file.")],
+    model: Annotated[
+        str, typer.Argument(metavar="MODEL", help="A fault tree, a SLIM model or a recovery file.")
+    ],
     output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE", help=".jani .prism .dft .json .dot .svg .png")
+        str,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help=".jani .prism .dft .json .dot .svg .png"
+        ),
     ],
     strategy: StrategyPath = None,
     root: Root = None,

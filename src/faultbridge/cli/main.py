@@ -11,7 +11,7 @@ from typing import Any
 import typer
 
 from faultbridge.cli import progress
-from faultbridge.errors import explained
+from faultbridge.runtime.errors import explained
 
 # Each command is the function `command` in the module of its name. It imports its job only when it runs.
 COMMANDS = (
@@ -50,7 +50,9 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
 
     @app.callback()
     def faultbridge(
-        version: bool = typer.Option(False, "--version", callback=_version, is_eager=True, help="Show the version."),
+        version: bool = typer.Option(
+            False, "--version", callback=_version, is_eager=True, help="Show the version."
+        ),
     ) -> None:
         """Which spare should take over, how much life does that buy, and what else does a failure cause?"""
 
@@ -70,11 +72,15 @@ def _interrupt(number: int, _: Any) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and the cores go to the parts
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # the matrices are small, and the cores go to the parts
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    handlers = {number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
+    handlers = {
+        number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)
+    }
     progress.start()
     try:
         _app(arguments)(args=list(arguments), prog_name="faultbridge")

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
 from faultbridge.cli.common import Json, RecoveryPath, show, table, with_options
+from faultbridge.jobs.options import Options
 
 
 class MethodName(StrEnum):
@@ -19,17 +19,25 @@ class MethodName(StrEnum):
 def command(
     options: Options,
     strategy: RecoveryPath,
-    output: Annotated[str | None, typer.Option("-o", "--output", metavar="FILE.json", help="Save the result.")] = None,
+    output: Annotated[
+        str | None, typer.Option("-o", "--output", metavar="FILE.json", help="Save the result.")
+    ] = None,
     method: Annotated[
         MethodName, typer.Option(help="Which equivalence, and how hard to search.")
     ] = MethodName.recovery,
-    workflow: Annotated[int, typer.Option(min=1, max=2, help="2 merges trace-equivalent states first.")] = 2,
-    seconds: Annotated[float, typer.Option(metavar="S", help="How long the exact method may search.")] = 60,
-    model: Annotated[str | None, typer.Option(metavar="TREE", help="Only this tree's inputs count.")] = None,
+    workflow: Annotated[
+        int, typer.Option(min=1, max=2, help="2 merges trace-equivalent states first.")
+    ] = 2,
+    seconds: Annotated[
+        float, typer.Option(metavar="S", help="How long the exact method may search.")
+    ] = 60,
+    model: Annotated[
+        str | None, typer.Option(metavar="TREE", help="Only this tree's inputs count.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Shrink the automata of a recovery file."""
-    from faultbridge.analysis.minimize import minimize
+    from faultbridge.jobs.minimize import minimize
 
     result = minimize(
         strategy,
@@ -42,7 +50,10 @@ def command(
     )
     rows = [
         ["States", f"{result.states_before:,} before, {result.strategy.states:,} after"],
-        ["Transitions", f"{result.transitions_before:,} before, {result.strategy.transitions:,} after"],
+        [
+            "Transitions",
+            f"{result.transitions_before:,} before, {result.strategy.transitions:,} after",
+        ],
         ["Fewest states", "proved" if result.proved else "not proved"],
     ]
     show(result, as_json, lambda: table(rows))

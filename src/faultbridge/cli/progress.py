@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-from faultbridge.analysis.options import progress
+from faultbridge.runtime.progress import listener
 
 _QUIET_SECONDS = 1.5
 _LOG_SECONDS = 10.0
@@ -17,7 +17,7 @@ def start() -> None:
     """Start the clock, and have every job report here."""
     global _start, _logged
     _start = _logged = time.monotonic()
-    progress.set(update)
+    listener.set(update)
 
 
 def update(step: str) -> None:
@@ -37,7 +37,13 @@ def update(step: str) -> None:
 
         if _spinner is None:
             console = Console(stderr=True)
-            _spinner = Live(Spinner("dots"), console=console, transient=True, auto_refresh=False, redirect_stdout=False)
+            _spinner = Live(
+                Spinner("dots"),
+                console=console,
+                transient=True,
+                auto_refresh=False,
+                redirect_stdout=False,
+            )
             _spinner.start()
         _spinner.renderable.update(text=Text(text))
         _spinner.refresh()

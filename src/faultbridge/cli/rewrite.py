@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
 from faultbridge.cli.common import Json, ModelPath, show, table, with_options
+from faultbridge.jobs.options import Options
 
 
 @with_options(without=["no_reduce"])
@@ -14,13 +14,14 @@ def command(
     options: Options,
     model: ModelPath,
     output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write the new tree here, as Galileo.")
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the new tree here, as Galileo."),
     ] = None,
     explain: Annotated[bool, typer.Option("--explain", help="Show each step.")] = False,
     as_json: Json = False,
 ) -> None:
     """Simplify a fault tree without changing its measures."""
-    from faultbridge.analysis.rewrite import rewrite
+    from faultbridge.jobs.rewrite import rewrite
 
     result = rewrite(model, output, explain=explain, options=options)
 

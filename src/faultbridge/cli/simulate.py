@@ -5,13 +5,22 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
-from faultbridge.cli.common import Json, ModelPath, StrategyPath, Times, Top, show, table, with_options
-from faultbridge.errors import InputError
+from faultbridge.cli.common import (
+    Json,
+    ModelPath,
+    StrategyPath,
+    Times,
+    Top,
+    show,
+    table,
+    with_options,
+)
+from faultbridge.jobs.options import Options
+from faultbridge.runtime.errors import InputError
 
 if TYPE_CHECKING:
-    from faultbridge.analysis.replay import ReplayResult
-    from faultbridge.analysis.simulate import Estimate, SimulationResult
+    from faultbridge.jobs.replay import ReplayResult
+    from faultbridge.jobs.simulate import Estimate, SimulationResult
 
 
 @with_options(without=["no_reduce"])
@@ -24,13 +33,14 @@ def command(
     times: Times = None,
     top: Top = None,
     failures: Annotated[
-        list[str] | None, typer.Option("--fail", metavar="EVENT", help="Replay this failure instead; repeatable.")
+        list[str] | None,
+        typer.Option("--fail", metavar="EVENT", help="Replay this failure instead; repeatable."),
     ] = None,
     as_json: Json = False,
 ) -> None:
     """Estimate the measures by random runs, or replay given failures."""
-    from faultbridge.analysis.replay import replay
-    from faultbridge.analysis.simulate import simulate
+    from faultbridge.jobs.replay import replay
+    from faultbridge.jobs.simulate import simulate
 
     if failures and times:
         raise InputError("a replay has no clock, so --fail excludes --time")
@@ -38,7 +48,15 @@ def command(
         played = replay(model, failures, strategy=strategy, top=top, options=options)
         show(played, as_json, lambda: _rounds(played, top or "The top"))
     else:
-        result = simulate(model, strategy=strategy, runs=runs, seed=seed, times=times or (), top=top, options=options)
+        result = simulate(
+            model,
+            strategy=strategy,
+            runs=runs,
+            seed=seed,
+            times=times or (),
+            top=top,
+            options=options,
+        )
         show(result, as_json, lambda: _estimates(result))
 
 
@@ -47,7 +65,9 @@ def _rounds(result: "ReplayResult", top: str) -> list[str]:
     for number, played in enumerate(result.rounds, 1):
         claims = ", ".join(f"{gate} claims {spare}" for gate, spare in played.claims)
         cells = [" + ".join(played.events), claims, ", ".join(played.failed_gates)]
-        rows.append([f"{number}{'' if played.cause else ' (at once)'}", *(cell or "-" for cell in cells)])
+        rows.append(
+            [f"{number}{'' if played.cause else ' (at once)'}", *(cell or "-" for cell in cells)]
+        )
     return [*table(rows), f"{top} has {'failed' if result.failed else 'not failed'}."]
 
 
@@ -65,5 +85,9 @@ def _estimates(result: "SimulationResult") -> list[str]:
     if result.mttf.value == math.inf:
         rows.append(["Ever fails with probability", *_interval(result.failure_probability)])
     return table(
-        rows + [[f"Unreliability at {time:g}", *_interval(estimate)] for time, estimate in result.unreliability]
+        rows
+        + [
+            [f"Unreliability at {time:g}", *_interval(estimate)]
+            for time, estimate in result.unreliability
+        ]
     )

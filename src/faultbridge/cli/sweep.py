@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from faultbridge.analysis.options import Options
 from faultbridge.cli.common import Json, assignments, counted, figure, show, table, with_options
+from faultbridge.jobs.options import Options
 
 if TYPE_CHECKING:
-    from faultbridge.analysis.sweep import Row, SweepResult
+    from faultbridge.jobs.sweep.run import Row, SweepResult
 
 _MOST_ROWS = 40
 
@@ -17,21 +17,35 @@ _MOST_ROWS = 40
 @with_options()
 def command(
     options: Options,
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Fault trees, or folders of them.")],
+    models: Annotated[
+        list[str], typer.Argument(metavar="MODEL...", help="Fault trees, or folders of them.")
+    ],
     output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE.csv", help="The table; an unfinished one is resumed.")
+        str,
+        typer.Option(
+            "-o", "--output", metavar="FILE.csv", help="The table; an unfinished one is resumed."
+        ),
     ],
     grid: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME=VALUES", help="A param's values: A,B,C or FROM:TO:COUNT[:log]; repeatable."),
+        typer.Option(
+            metavar="NAME=VALUES",
+            help="A param's values: A,B,C or FROM:TO:COUNT[:log]; repeatable.",
+        ),
     ] = None,
-    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Also draw the table, as .png or .svg.")] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="N", help="Local jobs at once; by default one a core.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Also draw the table, as .png or .svg.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local jobs at once; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Solve many trees, or a grid of parameter values, into a table and a plot."""
-    from faultbridge.analysis.sweep import sweep
+    from faultbridge.jobs.sweep.run import sweep
     from faultbridge.report.sweep_plot import check_plot_path, plot_sweep
 
     if plot is not None:
@@ -57,6 +71,8 @@ def _lines(result: "SweepResult", saved: Sequence[str]) -> Iterator[str]:
 
 def _cells(row: "Row", measures: Sequence[str]) -> list[str]:
     figures = [figure(row.measures[name]) if row.measures else "-" for name in measures]
-    change = f"strategy changes along {', '.join(row.strategy_changes)}" if row.strategy_changes else ""
+    change = (
+        f"strategy changes along {', '.join(row.strategy_changes)}" if row.strategy_changes else ""
+    )
     values = [figure(float(value)) for value in row.parameters.values()]
     return [row.model, *values, *figures, f"error: {row.error}" if row.error else change]

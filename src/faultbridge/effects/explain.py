@@ -5,7 +5,7 @@ from itertools import combinations, groupby
 from faultbridge.effects.findings import Entanglement, Relation, Trace
 from faultbridge.effects.matrix import RELATIONS, Cell, EffectMatrix
 from faultbridge.effects.paths import Paths
-from faultbridge.errors import InputError, quoted, suggestion
+from faultbridge.runtime.errors import InputError, quoted, suggestion
 
 
 class Explainer:
@@ -18,7 +18,9 @@ class Explainer:
         self.cells = matrix.cells
         if pair is not None:
             firsts, seconds = map(self._numbers, pair)
-            self.cells = [cell for cell in matrix.cells if cell.first in firsts and cell.second in seconds]
+            self.cells = [
+                cell for cell in matrix.cells if cell.first in firsts and cell.second in seconds
+            ]
 
     def relations(self, witnesses: bool) -> tuple[Relation, ...]:
         """The cells that are not empty; those of a single pair come with their states."""
@@ -27,17 +29,29 @@ class Explainer:
     def entangled(self) -> tuple[Entanglement, ...]:
         """For every two relations of a pair, how the nearest state of the one differs from that of the other."""
         pairs = groupby(self.cells, lambda cell: (cell.first, cell.second))
-        known: dict[tuple[int, int], tuple[Trace, tuple[Trace, Trace], dict[str, tuple[str, str]]]] = {}
+        known: dict[
+            tuple[int, int], tuple[Trace, tuple[Trace, Trace], dict[str, tuple[str, str]]]
+        ] = {}
         found = []
         for one, other in (two for _, cells in pairs for two in combinations(cells, 2)):
             states = one.nearest, other.nearest
             if states not in known:
                 common, here, there = self.paths.fork(*states)
                 left, right = map(self.system.valuation, states)
-                differences = {name: (left[name], right[name]) for name in left if left[name] != right[name]}
-                known[states] = self._trace(self.paths.to(common)), (self._trace(here), self._trace(there)), differences
+                differences = {
+                    name: (left[name], right[name]) for name in left if left[name] != right[name]
+                }
+                known[states] = (
+                    self._trace(self.paths.to(common)),
+                    (self._trace(here), self._trace(there)),
+                    differences,
+                )
             relations = RELATIONS[one.relation], RELATIONS[other.relation]
-            found.append(Entanglement(self.names[one.first], self.names[one.second], relations, *known[states]))
+            found.append(
+                Entanglement(
+                    self.names[one.first], self.names[one.second], relations, *known[states]
+                )
+            )
         return tuple(found)
 
     def _relation(self, cell: Cell, witnesses: bool) -> Relation:
@@ -57,4 +71,6 @@ class Explainer:
         wanted = self.matrix.moves.parts.get(name, [name])
         if numbers := {n for n, own in enumerate(self.names) if own in wanted}:
             return numbers
-        raise InputError(f"--pair: the model has no transition {quoted(name)}{suggestion(name, self.names)}")
+        raise InputError(
+            f"--pair: the model has no transition {quoted(name)}{suggestion(name, self.names)}"
+        )

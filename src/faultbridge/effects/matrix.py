@@ -44,14 +44,18 @@ class EffectMatrix:
     The cost is the sum over the states of the square of their number of moves.
     """
 
-    def __init__(self, system: TransitionSystem, progress: Callable[[int], None] = lambda state: None) -> None:
+    def __init__(
+        self, system: TransitionSystem, progress: Callable[[int], None] = lambda state: None
+    ) -> None:
         self.system = system
         self.moves = moves_of(system)
         self._labels = len(self.moves.names)
         self._successor = _lookup(self.moves, system.size)
         self._degree = np.diff(self.moves.first)
         width = len(system.labels)
-        partners = {a * width + b for step in system.used_steps for a, b in permutations(step.labels, 2)}
+        partners = {
+            a * width + b for step in system.used_steps for a, b in permutations(step.labels, 2)
+        }
         self._partners = np.array(sorted(partners), dtype=np.int64)
         self.cells = self._count(progress)
 
@@ -60,7 +64,9 @@ class EffectMatrix:
         found: dict[int, list[Numbers]] = {}
         for keys, states in self._related(np.flatnonzero(self.moves.label == first)):
             for relation in range(4):
-                found.setdefault(relation, []).append(states[keys == (first * self._labels + second) * 4 + relation])
+                found.setdefault(relation, []).append(
+                    states[keys == (first * self._labels + second) * 4 + relation]
+                )
         return {relation: joined(parts) for relation, parts in found.items()}
 
     @cached_property
@@ -78,9 +84,16 @@ class EffectMatrix:
             if len(keys):
                 tallies.append(_tally(keys, None, states, 4 * self._labels**2))
                 progress(int(states[0]))
-        keys, counts, states = (np.concatenate([np.empty(0, np.int64), *(t[n] for t in tallies)]) for n in range(3))
-        cells = zip(*(column.tolist() for column in _tally(keys, counts, states, 4 * self._labels**2)))
-        return [Cell(key // 4 // self._labels, key // 4 % self._labels, key % 4, n, state) for key, n, state in cells]
+        keys, counts, states = (
+            np.concatenate([np.empty(0, np.int64), *(t[n] for t in tallies)]) for n in range(3)
+        )
+        cells = zip(
+            *(column.tolist() for column in _tally(keys, counts, states, 4 * self._labels**2))
+        )
+        return [
+            Cell(key // 4 // self._labels, key // 4 % self._labels, key % 4, n, state)
+            for key, n, state in cells
+        ]
 
     def _related(self, firsts: Numbers) -> Iterator[tuple[Numbers, Numbers]]:
         """Algorithm 1 for some moves as t1: batches of cells, as (t1 × labels + t2) × 4 + relation, with states."""
@@ -101,7 +114,10 @@ class EffectMatrix:
         keep = (t1 != t2) & ((one_way < 0) | (other_way >= 0))
         if len(self._partners):
             same = np.flatnonzero(keep & (after == instead))
-            pairs = moves.whole[t1[same]].astype(np.int64) * len(self.system.labels) + moves.whole[t2[same]]
+            pairs = (
+                moves.whole[t1[same]].astype(np.int64) * len(self.system.labels)
+                + moves.whole[t2[same]]
+            )
             keep[same[np.isin(pairs, self._partners)]] = False
         relation = np.where(one_way < 0, CONFLICT, one_way != other_way)
         return ((t1.astype(np.int64) * self._labels + t2) * 4 + relation)[keep], state[keep]
@@ -111,7 +127,9 @@ class EffectMatrix:
         t2 = moves.label[ranges(moves.first[after], moves.first[after + 1])]
         state = np.repeat(state, degree)
         new = np.flatnonzero(self._successor(state, t2) < 0)
-        return (np.repeat(t1, degree)[new].astype(np.int64) * self._labels + t2[new]) * 4 + ENABLE, state[new]
+        return (
+            np.repeat(t1, degree)[new].astype(np.int64) * self._labels + t2[new]
+        ) * 4 + ENABLE, state[new]
 
 
 def _lookup(moves: Moves, size: int) -> Callable[[Numbers, Numbers], Numbers]:
@@ -122,10 +140,14 @@ def _lookup(moves: Moves, size: int) -> Callable[[Numbers, Numbers], Numbers]:
         table[moves.state * width + moves.label] = moves.target
         return lambda states, labels: table.take(states * width + labels)
     sparse = csr_array((moves.target + 1, moves.label, moves.first.astype(np.int32)), (size, width))
-    return lambda states, labels: np.asarray(sparse[states, labels]).ravel() - 1 if len(states) else states
+    return lambda states, labels: (
+        np.asarray(sparse[states, labels]).ravel() - 1 if len(states) else states
+    )
 
 
-def _tally(keys: Numbers, counts: Numbers | None, states: Numbers, limit: int) -> tuple[Numbers, Numbers, Numbers]:
+def _tally(
+    keys: Numbers, counts: Numbers | None, states: Numbers, limit: int
+) -> tuple[Numbers, Numbers, Numbers]:
     """The distinct keys, each with the sum of its counts and the least of its states."""
     distinct: Numbers = np.arange(min(limit, _BATCH))
     if limit > _BATCH:

@@ -48,5 +48,7 @@ class FailureMode:
             if link.cause not in runs:
                 found.append(runs.setdefault(link.cause, [link.cause]))
             runs[link.effect] = runs.pop(link.cause)
-            runs[link.effect].append("(later) " * link.delayed + " + ".join((link.effect, *link.together)))
+            runs[link.effect].append(
+                "(later) " * link.delayed + " + ".join((link.effect, *link.together))
+            )
         return found

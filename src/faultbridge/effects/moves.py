@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from faultbridge.effects.system import Numbers, TransitionSystem, offsets, ranges
-from faultbridge.errors import LimitError, quoted
+from faultbridge.runtime.errors import LimitError, quoted
 
 _MOST_PARTS = 2000
 
@@ -34,10 +34,14 @@ def moves_of(system: TransitionSystem) -> Moves:
     """One move for each label on each edge."""
     sizes = np.array([len(step.labels) for step in system.steps], dtype=np.int32)
     members = np.array([n for step in system.steps for n in step.labels], dtype=np.int32)
-    edge: Numbers = np.arange(system.first[1] if system.drawn else 0, len(system.step), dtype=np.int32)
+    edge: Numbers = np.arange(
+        system.first[1] if system.drawn else 0, len(system.step), dtype=np.int32
+    )
     stops = np.cumsum(sizes, dtype=np.int32)[system.step[edge]]
     lengths = sizes[system.step[edge]]
-    edge, label = _distinct(system, np.repeat(edge, lengths), members[ranges(stops - lengths, stops)])
+    edge, label = _distinct(
+        system, np.repeat(edge, lengths), members[ranges(stops - lengths, stops)]
+    )
     part, variants = _parts(system, edge, label)
 
     names: list[str] = []
@@ -47,8 +51,13 @@ def moves_of(system: TransitionSystem) -> Moves:
     for number, name in enumerate(label.name for label in system.labels):
         own = [name]
         if number in variants:
-            marks = (["#" * width + str(n + 1) for n in range(len(variants[number]))] for width in count(1))
-            own = next([name + m for m in row] for row in marks if taken.isdisjoint(name + m for m in row))
+            marks = (
+                ["#" * width + str(n + 1) for n in range(len(variants[number]))]
+                for width in count(1)
+            )
+            own = next(
+                [name + m for m in row] for row in marks if taken.isdisjoint(name + m for m in row)
+            )
             taken.update(own)
             parts[name] = dict(zip(own, variants[number]))
         names += own
@@ -61,7 +70,16 @@ def moves_of(system: TransitionSystem) -> Moves:
         edge, label = edge[keep], label[keep]
     state = system.source[edge]
     first = offsets(state, system.size)
-    return Moves(tuple(names), np.array(whole, dtype=np.int32), first, state, label, system.target[edge], edge, parts)
+    return Moves(
+        tuple(names),
+        np.array(whole, dtype=np.int32),
+        first,
+        state,
+        label,
+        system.target[edge],
+        edge,
+        parts,
+    )
 
 
 def _changes(*columns: Numbers) -> np.typing.NDArray[np.bool_]:
@@ -75,7 +93,9 @@ def _changes(*columns: Numbers) -> np.typing.NDArray[np.bool_]:
 
 def _distinct(system: TransitionSystem, edge: Numbers, label: Numbers) -> tuple[Numbers, Numbers]:
     """Sorted by state and label, with one move left of a label whose edges from a state all have one target."""
-    order = np.argsort(system.source[edge].astype(np.int64) * len(system.labels) + label, kind="stable")
+    order = np.argsort(
+        system.source[edge].astype(np.int64) * len(system.labels) + label, kind="stable"
+    )
     edge, label = edge[order], label[order]
     new = _changes(system.source[edge], label)
     if new.all():
@@ -85,14 +105,20 @@ def _distinct(system: TransitionSystem, edge: Numbers, label: Numbers) -> tuple[
     return edge[keep], label[keep]
 
 
-def _parts(system: TransitionSystem, edge: Numbers, label: Numbers) -> tuple[Numbers, dict[int, list[str]]]:
+def _parts(
+    system: TransitionSystem, edge: Numbers, label: Numbers
+) -> tuple[Numbers, dict[int, list[str]]]:
     """The part of its label that each move gets, and for each split label what its parts stand for."""
     part = np.zeros(len(edge), dtype=np.int32)
     repeated = ~_changes(system.source[edge], label)
     ambiguous = np.flatnonzero(np.isin(label, label[repeated]))
     ambiguous = ambiguous[np.argsort(label[ambiguous], kind="stable")]
     variants = {}
-    for own in np.split(ambiguous, np.flatnonzero(_changes(label[ambiguous]))[1:]) if len(ambiguous) else ():
+    for own in (
+        np.split(ambiguous, np.flatnonzero(_changes(label[ambiguous]))[1:])
+        if len(ambiguous)
+        else ()
+    ):
         number = int(label[own[0]])
         part[own], variants[number] = _split(system, number, edge[own])
     return part, variants
@@ -105,11 +131,15 @@ def _split(system: TransitionSystem, label: int, edge: Numbers) -> tuple[Numbers
     """
     steps, step = np.unique(system.step[edge], return_inverse=True)
     numbers: dict[str, int] = {}
-    variant = np.array([numbers.setdefault(_variant(system, label, n), len(numbers)) for n in steps])[step]
+    variant = np.array(
+        [numbers.setdefault(_variant(system, label, n), len(numbers)) for n in steps]
+    )[step]
     state, target = system.source[edge], system.target[edge]
 
     # Where a variant itself has several successors, only their order tells them apart.
-    rows, at, row = np.unique(np.stack([state, variant, target]), axis=1, return_index=True, return_inverse=True)
+    rows, at, row = np.unique(
+        np.stack([state, variant, target]), axis=1, return_index=True, return_inverse=True
+    )
     order = np.lexsort((at, rows[1], rows[0]))
     starts = np.flatnonzero(_changes(rows[0][order], rows[1][order]))
     rank = np.empty(len(order), dtype=np.int64)
@@ -119,11 +149,15 @@ def _split(system: TransitionSystem, label: int, edge: Numbers) -> tuple[Numbers
     most = int(np.bincount(rows[0]).max())
     if most > _MOST_PARTS:
         name = quoted(system.labels[label].name)
-        raise LimitError(f"{name} has {most} successors in one state; at most {_MOST_PARTS} can be told apart")
+        raise LimitError(
+            f"{name} has {most} successors in one state; at most {_MOST_PARTS} can be told apart"
+        )
 
     rivals = defaultdict(set)
     for distance in range(1, most):
-        meet = (rows[0][distance:] == rows[0][:-distance]) & (rows[2][distance:] != rows[2][:-distance])
+        meet = (rows[0][distance:] == rows[0][:-distance]) & (
+            rows[2][distance:] != rows[2][:-distance]
+        )
         for pair in np.unique(kind[distance:][meet] * len(kinds) + kind[:-distance][meet]).tolist():
             earlier, later = sorted(divmod(pair, len(kinds)))
             rivals[later].add(earlier)
@@ -135,7 +169,9 @@ def _split(system: TransitionSystem, label: int, edge: Numbers) -> tuple[Numbers
         colours.append(next(colour for colour in count() if colour not in used))
         words = [texts[key // width], f"successor {key % width + 1}" if width > 1 else ""]
         meanings[colours[-1]].append(", ".join(filter(None, words)) or "alone")
-    return np.array(colours)[kind[row.ravel()]], [" or ".join(meanings[colour]) for colour in range(len(meanings))]
+    return np.array(colours)[kind[row.ravel()]], [
+        " or ".join(meanings[colour]) for colour in range(len(meanings))
+    ]
 
 
 def _variant(system: TransitionSystem, label: int, number: int) -> str:

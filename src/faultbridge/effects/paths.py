@@ -15,7 +15,9 @@ class Paths:
 
     @cached_property
     def _into(self) -> tuple[Numbers, Numbers]:
-        return np.argsort(self.system.target, kind="stable"), offsets(self.system.target, self.system.size)
+        return np.argsort(self.system.target, kind="stable"), offsets(
+            self.system.target, self.system.size
+        )
 
     def to(self, state: int) -> list[int]:
         """A shortest path from the start: states are numbered breadth first, so the first edge in is the best."""
@@ -34,10 +36,14 @@ class Paths:
         edges, first = self._into
         source, size = self.system.source, self.system.size
         frontiers: list[Numbers] = [np.array([one]), np.array([other])]
-        depth = np.zeros((2, size), dtype=np.int32)  # the distance plus 1, so that untouched memory means unseen
+        depth = np.zeros(
+            (2, size), dtype=np.int32
+        )  # the distance plus 1, so that untouched memory means unseen
         onward = np.zeros((2, size), dtype=np.int32)
         depth[0, one] = depth[1, other] = level = 1
-        while not len(met := np.concatenate([frontiers[n][depth[1 - n, frontiers[n]] > 0] for n in (0, 1)])):
+        while not len(
+            met := np.concatenate([frontiers[n][depth[1 - n, frontiers[n]] > 0] for n in (0, 1)])
+        ):
             level += 1
             for side, frontier in enumerate(frontiers):
                 back = edges[ranges(first[frontier], first[frontier + 1])]

@@ -41,26 +41,44 @@ class Spread:
         self.system = system
         self._words = len(system.labels) // 64 + 1
         roles = [label.role for label in system.labels]
-        self._fires = np.array([self.bits(step.labels) for step in system.steps], np.uint64).reshape(-1, self._words)
+        self._fires = np.array(
+            [self.bits(step.labels) for step in system.steps], np.uint64
+        ).reshape(-1, self._words)
         self._faults = self.bits(n for n, role in enumerate(roles) if role is Role.FAULT)
-        self.weight: Numbers = np.bitwise_count(self._fires & self._faults).sum(axis=1, dtype=np.int32)[system.step]
+        self.weight: Numbers = np.bitwise_count(self._fires & self._faults).sum(
+            axis=1, dtype=np.int32
+        )[system.step]
         self._active = np.zeros((system.size, self._words), dtype=np.uint64)
         for start, stop in batches(np.diff(system.first), _BATCH):
             edges = slice(system.first[start], system.first[stop])
             np.bitwise_or.at(self._active, system.source[edges], self._fires[system.step[edges]])
         if system.drawn:  # a draw is compared with the start that has the fewest faults
-            self._active[0] |= self._active[system.target[np.argmin(self.weight[: system.first[1]])]]
-        self._senders: dict[int, Bits] = {}  # for each label that waits for another, those that it waits for
+            self._active[0] |= self._active[
+                system.target[np.argmin(self.weight[: system.first[1]])]
+            ]
+        self._senders: dict[
+            int, Bits
+        ] = {}  # for each label that waits for another, those that it waits for
         for step in system.used_steps:
             for position, label in enumerate(step.labels[1:], 1):
-                self._senders[label] = self._senders.get(label, self.bits(())) | self.bits(step.labels[:position])
-        faulty = [step for step in system.used_steps if any(roles[n] is Role.FAULT for n in step.labels)]
-        self._forced = self.bits(n for step in faulty for n in step.labels if roles[n] is not Role.FAULT)
-        self._senders = {n: own for n, own in self._senders.items() if not (self.bits([n]) & self._forced).any()}
+                self._senders[label] = self._senders.get(label, self.bits(())) | self.bits(
+                    step.labels[:position]
+                )
+        faulty = [
+            step for step in system.used_steps if any(roles[n] is Role.FAULT for n in step.labels)
+        ]
+        self._forced = self.bits(
+            n for step in faulty for n in step.labels if roles[n] is not Role.FAULT
+        )
+        self._senders = {
+            n: own for n, own in self._senders.items() if not (self.bits([n]) & self._forced).any()
+        }
         self.level, self._parent = self._levels()
         needed = np.full(len(system.steps), _UNSEEN, dtype=np.int32)
         np.minimum.at(needed, system.step, self.level[system.source])
-        self._needed = np.full(len(roles), _UNSEEN)  # for each reaction, the fewest faults that it takes
+        self._needed = np.full(
+            len(roles), _UNSEEN
+        )  # for each reaction, the fewest faults that it takes
         for step, level in zip(system.steps, needed):
             np.minimum.at(self._needed, list(step.labels), level)
         self._needed[[role in (Role.FAULT, Role.WEAR) for role in roles]] = -1
@@ -75,12 +93,21 @@ class Spread:
 
     def members(self, bits: Bits) -> list[int]:
         """The labels in a set."""
-        return [int(n) for n in np.flatnonzero(np.unpackbits(bits.astype("<u8").view(np.uint8), bitorder="little"))]
+        return [
+            int(n)
+            for n in np.flatnonzero(
+                np.unpackbits(bits.astype("<u8").view(np.uint8), bitorder="little")
+            )
+        ]
 
     def having(self, label: int, edges: Numbers | None = None) -> Numbers:
         """Those of some edges, or of all, on which a label fires."""
         steps = (self._fires[:, label // 64] & np.uint64(1 << label % 64)) != 0
-        return np.flatnonzero(steps[self.system.step]) if edges is None else edges[steps[self.system.step[edges]]]
+        return (
+            np.flatnonzero(steps[self.system.step])
+            if edges is None
+            else edges[steps[self.system.step[edges]]]
+        )
 
     def earliest(self, edges: Numbers) -> Numbers:
         """Those of some edges that need the fewest faults."""
@@ -92,17 +119,26 @@ class Spread:
         path = [edge]
         while state := self.system.source[path[-1]]:
             path.append(int(self._parent[state]))
-        return [n for e in path[::-1] for n in self.members(self._fires[self.system.step[e]] & self._faults)]
+        return [
+            n
+            for e in path[::-1]
+            for n in self.members(self._fires[self.system.step[e]] & self._faults)
+        ]
 
     def labels_on(self, edges: Numbers) -> set[int]:
         """The labels that fire on some edges."""
         return {
-            n for step in np.flatnonzero(np.bincount(self.system.step[edges])) for n in self.system.steps[step].labels
+            n
+            for step in np.flatnonzero(np.bincount(self.system.step[edges]))
+            for n in self.system.steps[step].labels
         }
 
     def aftermath(self, entries: Numbers, floor: int, without: int | None = None) -> Numbers:
         """The edges from the states that follow some edges with no fault and `without` a label, until all is well."""
-        avoided = np.count_nonzero(self._fires & self.bits([] if without is None else [without]), axis=1) > 0
+        avoided = (
+            np.count_nonzero(self._fires & self.bits([] if without is None else [without]), axis=1)
+            > 0
+        )
         system, seen, found = self.system, np.zeros(self.system.size, dtype=bool), []
         frontier = np.unique(system.target[entries])
         while len(frontier):
@@ -116,7 +152,9 @@ class Spread:
     def interrupted(self, edges: Numbers) -> Bits:
         """The transitions of fault-free runs that are disabled on these edges by a step that no such run has."""
         system, lost = self.system, self.bits(())
-        edges = edges[np.count_nonzero(self._fires & ~self._routine, axis=1)[system.step[edges]] > 0]
+        edges = edges[
+            np.count_nonzero(self._fires & ~self._routine, axis=1)[system.step[edges]] > 0
+        ]
         for start in range(0, len(edges) if self._routine.any() else 0, _BATCH):
             part = edges[start : start + _BATCH]
             before = self._active[system.source[part]] & ~self._fires[system.step[part]]
@@ -150,13 +188,17 @@ class Spread:
 
         def advance(edges: Numbers, pending: Bits, cause: Numbers) -> Numbers:
             caused = np.flatnonzero(cause >= 0)
-            keys = np.unique(cause[caused].astype(np.int64) * len(system.steps) + system.step[edges[caused]])
+            keys = np.unique(
+                cause[caused].astype(np.int64) * len(system.steps) + system.step[edges[caused]]
+            )
             fired.update(divmod(key, len(system.steps)) for key in keys.tolist())
             target, onward = system.target[edges], ~self._returns(edges, floor)
             caused = caused[onward[caused]]
             gained = self._enabled(edges[caused]) & ~resumed
             np.bitwise_or.at(effects, cause[caused], gained)
-            pending = pending & ~(self._fires[system.step[edges]] & self._routine) & self._active[target]
+            pending = (
+                pending & ~(self._fires[system.step[edges]] & self._routine) & self._active[target]
+            )
             pending[caused] |= gained & ~self._faults
             news = np.flatnonzero(onward & (pending & ~marks[target]).any(axis=1))
             np.bitwise_or.at(marks, target[news], pending[news])
@@ -165,7 +207,9 @@ class Spread:
         carried = (marks if earlier is None else earlier.marks)[system.source[entries]]
         frontier = advance(entries, carried, np.full(len(entries), fault))
         # A fault that was possible before, and is again after a repair, has only resumed too.
-        resumed = resumed | (np.bitwise_or.reduce(self._active[system.source[entries]]) & self._faults)
+        resumed = resumed | (
+            np.bitwise_or.reduce(self._active[system.source[entries]]) & self._faults
+        )
         revealed = self.bits(())
         if calm is not None:
             novel = self.bits(np.flatnonzero(self._needed > floor).tolist()) & ~resumed
@@ -185,18 +229,27 @@ class Spread:
 
     def _enabled(self, edges: Numbers) -> Bits:
         """The labels that edges enable; of those that fire together, only the first."""
-        new = self._active[self.system.target[edges]] & ~self._active[self.system.source[edges]] & ~self._forced
+        new = (
+            self._active[self.system.target[edges]]
+            & ~self._active[self.system.source[edges]]
+            & ~self._forced
+        )
         first = new.copy()
         for label in self._senders.keys() & set(self.members(np.bitwise_or.reduce(new))):
             first[(new & self._senders[label]).any(axis=1)] &= ~self.bits([label])
         return first
 
     def _returns(self, edges: Numbers, floor: int) -> NDArray[np.bool_]:
-        return (self.level[self.system.target[edges]] <= floor) & (self.level[self.system.source[edges]] > floor)
+        return (self.level[self.system.target[edges]] <= floor) & (
+            self.level[self.system.source[edges]] > floor
+        )
 
     def _levels(self) -> tuple[Numbers, Numbers]:
         system = self.system
-        level, parent = np.full(system.size, _UNSEEN, dtype=np.int32), np.zeros(system.size, dtype=np.int64)
+        level, parent = (
+            np.full(system.size, _UNSEEN, dtype=np.int32),
+            np.zeros(system.size, dtype=np.int64),
+        )
         level[0] = current = 0
         while current < _UNSEEN:
             frontier: Numbers = np.flatnonzero(level == current)
@@ -215,4 +268,6 @@ def _lowest(sets: Bits) -> Numbers:
     """The least label in each set, or -1."""
     word = np.argmax(sets != 0, axis=1)
     value = sets[np.arange(len(sets)), word]
-    return np.where(value != 0, 64 * word + np.bitwise_count(value ^ (value - np.uint64(1))) - 1, -1)
+    return np.where(
+        value != 0, 64 * word + np.bitwise_count(value ^ (value - np.uint64(1))) - 1, -1
+    )

@@ -53,7 +53,9 @@ class TransitionSystem:
 
     def names(self, edge: int) -> tuple[str, ...]:
         """The labels that fire on an edge."""
-        return tuple(self.labels[n].brief or self.labels[n].name for n in self.steps[self.step[edge]].labels)
+        return tuple(
+            self.labels[n].brief or self.labels[n].name for n in self.steps[self.step[edge]].labels
+        )
 
     @cached_property
     def used_steps(self) -> list[Step]:
@@ -79,7 +81,9 @@ def transition_system(
     size = 1 + int(max(initial, source.max(initial=0), target.max(initial=0)))
     order = np.argsort(source, kind="stable")
     first = offsets(source, size)
-    graph = csr_array((np.ones(len(order)), target[order].astype(np.int32), first.astype(np.int32)), (size, size))
+    graph = csr_array(
+        (np.ones(len(order)), target[order].astype(np.int32), first.astype(np.int32)), (size, size)
+    )
     origin = breadth_first_order(graph, initial, return_predecessors=False)
     number = np.empty(size, dtype=np.int32)
     number[origin] = np.arange(len(origin))

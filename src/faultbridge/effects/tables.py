@@ -14,13 +14,25 @@ _MARKUP = re.compile(r"[\\`*\[\]<>|&~$@]|(?<![^\W_])_|_(?![^\W_])|:(?=//)|(?<=ww
 
 def cells(modes: Sequence[FailureMode]) -> tuple[list[str], list[list[list[str]]]]:
     """The titles of the columns, and for each row and column the items in it. Columns of no use are left out."""
-    titles = ["failure mode", "after", "rate", "probability", "decisive", "causal chain", "strict", "sometimes"]
+    titles = [
+        "failure mode",
+        "after",
+        "rate",
+        "probability",
+        "decisive",
+        "causal chain",
+        "strict",
+        "sometimes",
+    ]
     titles += ["interrupts", "recovery", "end effect"]
     rows = [
         [
             [", then ".join(mode.faults)],
             list(mode.after),
-            *([] if number is None else [f"{number:.6g}"] for number in (mode.rate, mode.probability, mode.decisive)),
+            *(
+                [] if number is None else [f"{number:.6g}"]
+                for number in (mode.rate, mode.probability, mode.decisive)
+            ),
             [" → ".join(line) for line in mode.lines()],
             ["yes" if mode.strict else "no"] if mode.chain else [],
             list(mode.sometimes),
@@ -31,7 +43,9 @@ def cells(modes: Sequence[FailureMode]) -> tuple[list[str], list[list[list[str]]
         for mode in modes
     ]
     optional = {"after", "rate", "probability", "decisive", "interrupts"}
-    kept = [n for n, title in enumerate(titles) if title not in optional or any(row[n] for row in rows)]
+    kept = [
+        n for n, title in enumerate(titles) if title not in optional or any(row[n] for row in rows)
+    ]
     return [titles[n] for n in kept], [[row[n] for n in kept] for row in rows]
 
 
@@ -39,14 +53,22 @@ def to_csv(modes: Sequence[FailureMode]) -> str:
     """One record a row. A cell that a spreadsheet would run starts with an apostrophe; the mark says it is UTF-8."""
     titles, rows = cells(modes)
     text = io.StringIO()
-    csv.writer(text).writerows([titles, *([_FORMULA.sub("'", "; ".join(items)) for items in row] for row in rows)])
+    csv.writer(text).writerows(
+        [titles, *([_FORMULA.sub("'", "; ".join(items)) for items in row] for row in rows)]
+    )
     return "\ufeff" + text.getvalue()
 
 
-def to_markdown(modes: Sequence[FailureMode], never_fire: Sequence[str], notes: Sequence[str]) -> str:
+def to_markdown(
+    modes: Sequence[FailureMode], never_fire: Sequence[str], notes: Sequence[str]
+) -> str:
     """A table, then the transitions that never fire and what the results rest on."""
     titles, rows = cells(modes)
-    table = [titles, ["---"] * len(titles), *(["<br>".join(map(_plain, items)) for items in row] for row in rows)]
+    table = [
+        titles,
+        ["---"] * len(titles),
+        *(["<br>".join(map(_plain, items)) for items in row] for row in rows),
+    ]
     lines = [f"| {' | '.join(row)} |" for row in table]
     for title, items in (("Never fire", never_fire), ("Assumptions", notes)):
         if items:

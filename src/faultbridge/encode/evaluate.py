@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.expr import Expr, operands_first
 from faultbridge.encode.model import Branch, Model
-from faultbridge.errors import InternalError
+from faultbridge.runtime.errors import InternalError
 
 Valuations = Mapping[str, NDArray[Any]]
 Indices = NDArray[np.intp]
@@ -42,7 +42,9 @@ class StateTable:
     def __init__(self, model: Model, valuations: Valuations, size: int) -> None:
         self.size = size
         self.valuations = valuations
-        self._layout: list[tuple[str, int, int, int]] = []  # variable, its lower bound, its word and its shift
+        self._layout: list[
+            tuple[str, int, int, int]
+        ] = []  # variable, its lower bound, its word and its shift
         word = shift = 0
         for variable in model.variables:
             low, high = variable.bounds or (0, 1)
@@ -79,7 +81,10 @@ class StateTable:
     def successors(self, branch: Branch, states: Indices) -> Indices:
         """The state to which a branch leads from each of these states."""
         updated = dict(zip(branch.updates, self.evaluate(branch.updates.values(), states)))
-        columns = {name: updated[name] if name in updated else c[states] for name, c in self.valuations.items()}
+        columns = {
+            name: updated[name] if name in updated else c[states]
+            for name, c in self.valuations.items()
+        }
         keys = self._keys(columns, len(states))
         found = np.minimum(np.searchsorted(self._sorted, keys), self.size - 1)
         if not np.array_equal(self._sorted[found], keys):
@@ -90,4 +95,8 @@ class StateTable:
         words = np.zeros((self._words, count), dtype=np.int64)
         for name, low, word, shift in self._layout:
             words[word] |= (columns[name].astype(np.int64) - low) << shift
-        return words[0] if self._words == 1 else np.ascontiguousarray(words.T).view(f"V{8 * self._words}").ravel()
+        return (
+            words[0]
+            if self._words == 1
+            else np.ascontiguousarray(words.T).view(f"V{8 * self._words}").ravel()
+        )

@@ -57,7 +57,12 @@ def _make(op: str, args: tuple[Expr, ...], value: Any, type_: Type) -> Expr:
 
 def const(value: Value) -> Expr:
     """A constant; a Fraction is real even when it is whole."""
-    return _make("const", (), value, "bool" if isinstance(value, bool) else "int" if isinstance(value, int) else "real")
+    return _make(
+        "const",
+        (),
+        value,
+        "bool" if isinstance(value, bool) else "int" if isinstance(value, int) else "real",
+    )
 
 
 def var(name: str, type_: Type) -> Expr:
@@ -113,7 +118,9 @@ def ite(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
             return condition | otherwise if then.value else ~condition & otherwise
         if otherwise.op == "const":
             return ~condition | then if otherwise.value else condition & then
-    return _make("ite", (condition, then, otherwise), None, "real" if otherwise.type == "real" else then.type)
+    return _make(
+        "ite", (condition, then, otherwise), None, "real" if otherwise.type == "real" else then.type
+    )
 
 
 _FOLD: dict[str, Callable[[Any, Any], Any]] = {
@@ -145,7 +152,9 @@ def binary(op: str, left: Expr, right: Expr) -> Expr:
         return left
     if left.op == "const" and left.value == neutral and op != "-":
         return right
-    return _make(op, (left, right), None, "real" if op == "/" or "real" in (left.type, right.type) else "int")
+    return _make(
+        op, (left, right), None, "real" if op == "/" or "real" in (left.type, right.type) else "int"
+    )
 
 
 def floor(number: Expr) -> Expr:
@@ -164,7 +173,9 @@ def total(terms: Iterable[Expr]) -> Expr:
     """The sum, as a balanced tree."""
     level = list(terms) or [const(0)]
     while len(level) > 1:
-        level = [binary("+", a, b) for a, b in zip(level[::2], level[1::2])] + level[len(level) & ~1 :]
+        level = [binary("+", a, b) for a, b in zip(level[::2], level[1::2])] + level[
+            len(level) & ~1 :
+        ]
     return level[0]
 
 

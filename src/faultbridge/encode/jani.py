@@ -8,7 +8,7 @@ from typing import Any
 from faultbridge.encode.expr import Expr, binary, const, ite
 from faultbridge.encode.model import Branch, Command, Model, Race, Variable, action_name, race
 from faultbridge.encode.sharing import shared
-from faultbridge.errors import LimitError, quoted
+from faultbridge.runtime.errors import LimitError, quoted
 from faultbridge.tree.formula import short_decimal
 
 _OPERATORS = {"and": "∧", "or": "∨", "<=": "≤", "mod": "%"}
@@ -22,14 +22,20 @@ def to_jani(model: Model, normalised: bool = True) -> str:
     """
     temporaries: dict[str, str] = {}
     timed = race(model)
-    edges = [_edge(n, c, temporaries) for n, c in enumerate(model.commands) if c.rate is None or not timed]
+    edges = [
+        _edge(n, c, temporaries)
+        for n, c in enumerate(model.commands)
+        if c.rate is None or not timed
+    ]
     if timed:
         edges.append(_race_edge(timed, normalised, temporaries))
     actions = [edge["action"] for edge in edges if "action" in edge]
     transient = temporaries | dict.fromkeys(model.labels, "bool")
     location = {
         "name": "l",
-        "transient-values": [{"ref": name, "value": _expr(value, {})} for name, value in model.labels.items()],
+        "transient-values": [
+            {"ref": name, "value": _expr(value, {})} for name, value in model.labels.items()
+        ],
     }
     document = {
         "jani-version": 1,
@@ -40,17 +46,26 @@ def to_jani(model: Model, normalised: bool = True) -> str:
         "constants": [{"name": name, "type": "real"} for name in model.parameters],
         "variables": [_variable(v) for v in model.variables]
         + [
-            {"name": name, "type": type_, "transient": True, "initial-value": False if type_ == "bool" else 0}
+            {
+                "name": name,
+                "type": type_,
+                "transient": True,
+                "initial-value": False if type_ == "bool" else 0,
+            }
             for name, type_ in transient.items()
         ],
         "properties": _properties(model),
-        "automata": [{"name": "system", "locations": [location], "initial-locations": ["l"], "edges": edges}],
+        "automata": [
+            {"name": "system", "locations": [location], "initial-locations": ["l"], "edges": edges}
+        ],
         "system": {
             "elements": [{"automaton": "system"}],
             "syncs": [{"synchronise": [action], "result": action} for action in actions],
         },
     }
-    return json.dumps(document, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
+    return (
+        json.dumps(document, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
+    )
 
 
 def _variable(variable: Variable) -> dict[str, Any]:
@@ -58,7 +73,12 @@ def _variable(variable: Variable) -> dict[str, Any]:
     if variable.bounds:
         low, high = variable.bounds
         type_ = {"kind": "bounded", "base": "int", "lower-bound": low, "upper-bound": high}
-    return {"name": variable.name, "type": type_, "initial-value": variable.initial, "comment": variable.note}
+    return {
+        "name": variable.name,
+        "type": type_,
+        "initial-value": variable.initial,
+        "comment": variable.note,
+    }
 
 
 def _properties(model: Model) -> list[dict[str, Any]]:
@@ -90,9 +110,16 @@ def _race_edge(timed: Race, normalised: bool, temporaries: dict[str, str]) -> di
     for label, on, branch in timed.branches:
         share = ite(on, binary("/", branch.probability, rate), const(Fraction(0)))
         destination = _destination(Branch(branch.updates), temporaries)
-        destinations.append(destination | {"probability": {"exp": _expr(share, written)}, "comment": label})
+        destinations.append(
+            destination | {"probability": {"exp": _expr(share, written)}, "comment": label}
+        )
     guard = _guard(timed.guard, "the timed commands")
-    return {"location": "l", "guard": guard, "rate": {"exp": _expr(rate, written)}, "destinations": destinations}
+    return {
+        "location": "l",
+        "guard": guard,
+        "rate": {"exp": _expr(rate, written)},
+        "destinations": destinations,
+    }
 
 
 def _edge(number: int, command: Command, temporaries: dict[str, str]) -> dict[str, Any]:
@@ -118,8 +145,15 @@ def _destination(branch: Branch, temporaries: dict[str, str]) -> dict[str, Any]:
         assignments.append({"ref": name, "value": _expr(node, written), "index": level})
         written[node] = name
     last = max(levels.values(), default=-1) + 1
-    assignments += [{"ref": name, "value": _expr(v, written), "index": last} for name, v in branch.updates.items()]
-    return {"location": "l", "probability": {"exp": _expr(branch.probability, {})}, "assignments": assignments}
+    assignments += [
+        {"ref": name, "value": _expr(v, written), "index": last}
+        for name, v in branch.updates.items()
+    ]
+    return {
+        "location": "l",
+        "probability": {"exp": _expr(branch.probability, {})},
+        "assignments": assignments,
+    }
 
 
 def _expr(node: Expr, written: dict[Expr, Any]) -> Any:
@@ -147,7 +181,11 @@ def _real(node: Expr) -> Mapping[str, Any] | float:
     """A JSON number where a reader cannot round it to another decimal, else an exact quotient."""
     if decimal := short_decimal(node.value):
         return float(decimal)
-    return {"op": "/", "left": _whole(node.value.numerator), "right": _whole(node.value.denominator)}
+    return {
+        "op": "/",
+        "left": _whole(node.value.numerator),
+        "right": _whole(node.value.denominator),
+    }
 
 
 def _whole(number: int) -> Any:

@@ -60,7 +60,9 @@ class Model:
 def identifier(prefix: str, number: int, text: str) -> str:
     """An identifier that is unique by `prefix` and `number`, is no keyword, and reminds of `text`."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    plain = re.sub("end(?=module|init|rewards|system)", "end_", plain)  # Storm's PRISM parser finds these anywhere
+    plain = re.sub(
+        "end(?=module|init|rewards|system)", "end_", plain
+    )  # Storm's PRISM parser finds these anywhere
     return f"{prefix}{number}_{re.sub('[^A-Za-z0-9]+', '_', plain)[:40]}".rstrip("_")
 
 
@@ -78,22 +80,33 @@ class Race:
     """
 
     guard: Expr
-    branches: tuple[tuple[str, Expr, Branch], ...]  # label, when it is on, and the branch with its rate
+    branches: tuple[
+        tuple[str, Expr, Branch], ...
+    ]  # label, when it is on, and the branch with its rate
 
     @property
     def rate(self) -> Expr:
         """The rate at which the state is left."""
-        return total(ite(on, branch.probability, const(Fraction(0))) for _, on, branch in self.branches)
+        return total(
+            ite(on, branch.probability, const(Fraction(0))) for _, on, branch in self.branches
+        )
 
 
 def race(model: Model) -> Race | None:
     """The timed commands of a Markov automaton, if it is one and has any."""
-    timed = [(c, c.rate, conjuncts(c.guard)) for c in model.commands if c.rate is not None and model.kind == "ma"]
+    timed = [
+        (c, c.rate, conjuncts(c.guard))
+        for c in model.commands
+        if c.rate is not None and model.kind == "ma"
+    ]
     if not timed:
         return None
     common = {term: None for term in timed[0][2] if all(term in terms for _, _, terms in timed)}
     branches = []
     for command, rate, terms in timed:
         on = all_of(term for term in terms if term not in common)
-        branches += [(command.label, on, Branch(b.updates, binary("*", rate, b.probability))) for b in command.branches]
+        branches += [
+            (command.label, on, Branch(b.updates, binary("*", rate, b.probability)))
+            for b in command.branches
+        ]
     return Race(all_of([*common, any_of(on for _, on, _ in branches)]), tuple(branches))

@@ -26,7 +26,9 @@ def to_prism(model: Model) -> str:
     lines += ["", "module system_"]
     for variable in model.variables:
         type_ = "[{}..{}]".format(*variable.bounds) if variable.bounds else "bool"
-        lines.append(f"  {variable.name} : {type_} init {str(variable.initial).lower()}; {_comment(variable.note)}")
+        lines.append(
+            f"  {variable.name} : {type_} init {str(variable.initial).lower()}; {_comment(variable.note)}"
+        )
     timed = race(model)
     for number, command in enumerate(model.commands):
         if command.rate is None or not timed:
@@ -35,7 +37,10 @@ def to_prism(model: Model) -> str:
         lines += ["", f"  <> {_expr(timed.guard, written)} ->"]
         for index, (label, on, branch) in enumerate(timed.branches, 1):
             outcome = _outcome(ite(on, branch.probability, const(Fraction(0))), branch, written)
-            lines += [f"    {_comment(label)}", f"    {outcome}{';' if index == len(timed.branches) else ' +'}"]
+            lines += [
+                f"    {_comment(label)}",
+                f"    {outcome}{';' if index == len(timed.branches) else ' +'}",
+            ]
     lines += ["endmodule", ""]
     lines += [f'label "{name}" = {_expr(value, written)};' for name, value in model.labels.items()]
     return "\n".join(lines) + "\n"
@@ -46,12 +51,17 @@ def _comment(text: str) -> str:
 
 
 def _outcome(weight: Expr, branch: Branch, written: dict[Expr, str]) -> str:
-    updates = " & ".join(f"({name}' = {_expr(value, written)})" for name, value in branch.updates.items())
+    updates = " & ".join(
+        f"({name}' = {_expr(value, written)})" for name, value in branch.updates.items()
+    )
     return f"{_expr(weight, written)} : {updates or 'true'}"
 
 
 def _command(number: int, command: Command, written: dict[Expr, str]) -> str:
-    outcomes = [_outcome(binary("*", command.rate or const(1), b.probability), b, written) for b in command.branches]
+    outcomes = [
+        _outcome(binary("*", command.rate or const(1), b.probability), b, written)
+        for b in command.branches
+    ]
     action = action_name(number, command) if command.rate is None else ""
     return f"[{action}] {_expr(command.guard, written)} -> {' + '.join(outcomes)};"
 

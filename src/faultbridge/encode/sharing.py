@@ -18,7 +18,9 @@ def shared(roots: Iterable[Expr]) -> dict[Expr, int]:
     for node in order:
         uses.update(node.args)
     named: dict[Expr, int] = {}
-    written: dict[Expr, tuple[int, int, int]] = {}  # size, depth and first free level, where it is used
+    written: dict[
+        Expr, tuple[int, int, int]
+    ] = {}  # size, depth and first free level, where it is used
     for node in order:
         size = depth = level = 0
         for arg in node.args:

@@ -67,7 +67,9 @@ class Strategy:
         """The state in which each machine starts."""
         return tuple(a.initial for a in self.automata)
 
-    def step(self, states: Sequence[int], failed: frozenset[str]) -> tuple[tuple[int, ...], Actions]:
+    def step(
+        self, states: Sequence[int], failed: frozenset[str]
+    ) -> tuple[tuple[int, ...], Actions]:
         """One round of all machines: their next states, and the claims sorted by gate.
 
         If two machines claim for one gate, the earlier machine's claim counts.

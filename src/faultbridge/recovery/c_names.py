@@ -6,7 +6,9 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-LONGEST_WORD = 36  # with the longest prefix, a macro stays within the 63 characters that C99 tells apart
+LONGEST_WORD = (
+    36  # with the longest prefix, a macro stays within the 63 characters that C99 tells apart
+)
 _LONGEST_LITERAL = 4095  # all that C99 promises
 _BYTES_A_LINE = 64
 # Left out: the quotes, the backslash, the question mark of trigraphs and the star of comments.
@@ -35,7 +37,9 @@ def identifiers(names: Sequence[str]) -> list[str]:
 def _word(name: str) -> str:
     if re.fullmatch(r"\w+", name, re.ASCII):
         return name[:LONGEST_WORD]
-    unaccented = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    unaccented = "".join(
+        c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c)
+    )
     return "_".join(re.findall(r"\w+", unaccented, re.ASCII))[:LONGEST_WORD]
 
 

@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from importlib.resources import files
 from string import Template
 
-from faultbridge.errors import InputError, quoted
 from faultbridge.recovery.automaton import Automaton, Strategy
 from faultbridge.recovery.c_names import comment, identifiers, string_constant
+from faultbridge.runtime.errors import InputError, quoted
 
-_LONGEST_PREFIX = 20  # keeps the functions within the 31 characters that a C99 linker has to tell apart
+_LONGEST_PREFIX = (
+    20  # keeps the functions within the 31 characters that a C99 linker has to tell apart
+)
 
 
 def c_source(strategy: Strategy, prefix: str = "recovery") -> str:
@@ -34,17 +36,28 @@ def c_source(strategy: Strategy, prefix: str = "recovery") -> str:
         first = len(transitions)
         for t in sorted(automaton.transitions, key=lambda t: (t.source, sorted(t.guard))):
             guard = event_table.range_of(events.macros[event] for event in t.guard)
-            claims = claim_table.range_of(f"{{{gates.macros[c.gate]}, {spares.macros[c.spare]}}}" for c in t.actions)
-            meaning = ", ".join(sorted(t.guard)) + "".join(f"; {c.gate} claims {c.spare}" for c in sorted(t.actions))
-            transitions.append(f"    {{{t.source}, {guard}, {claims}, {t.target}}}, {comment(meaning)}\n")
+            claims = claim_table.range_of(
+                f"{{{gates.macros[c.gate]}, {spares.macros[c.spare]}}}" for c in t.actions
+            )
+            meaning = ", ".join(sorted(t.guard)) + "".join(
+                f"; {c.gate} claims {c.spare}" for c in sorted(t.actions)
+            )
+            transitions.append(
+                f"    {{{t.source}, {guard}, {claims}, {t.target}}}, {comment(meaning)}\n"
+            )
         machines.append(f"{{{automaton.initial}, {seen}, {{{first}, {len(transitions)}}}}}")
 
     # Every event and claim is in its pool, so the sizes of the pools bound their numbers too.
     largest = max(
-        len(transitions), len(event_table.rows), len(claim_table.rows), *(a.states for a in strategy.automata)
+        len(transitions),
+        len(event_table.rows),
+        len(claim_table.rows),
+        *(a.states for a in strategy.automata),
     )
     gate_slots = max(1, len(gates.macros))
-    template = Template(files("faultbridge.recovery").joinpath("recovery.c.in").read_text(encoding="ascii"))
+    template = Template(
+        files("faultbridge.recovery").joinpath("recovery.c.in").read_text(encoding="ascii")
+    )
     return template.substitute(
         p=prefix,
         P=macro,
@@ -90,7 +103,9 @@ class _Names:
         self.macros = {name: f"{start}_{word}" for name, word in zip(ordered, identifiers(ordered))}
 
     def definitions(self) -> str:
-        return "".join(f"\n#define {m} {i}u {comment(name)}" for i, (name, m) in enumerate(self.macros.items()))
+        return "".join(
+            f"\n#define {m} {i}u {comment(name)}" for i, (name, m) in enumerate(self.macros.items())
+        )
 
 
 class _Pool:

@@ -13,11 +13,14 @@ MOST_STATES = 5_000  # finding the incompatible pairs takes quadratic time
 MOST_CLAUSES = 10_000_000  # keeps the solver's memory at about a gigabyte
 
 
-def estimated_clauses(rows: Sequence[Row], size: int, clique: Sequence[int], apart: Sequence[int]) -> int:
+def estimated_clauses(
+    rows: Sequence[Row], size: int, clique: Sequence[int], apart: Sequence[int]
+) -> int:
     """About how many clauses a Cover needs for these rows."""
     tied = sum(1 << state for state in clique)
     return sum(
-        (size - (others & tied).bit_count()) * (size * row.defined.bit_count() + others.bit_count() // 4)
+        (size - (others & tied).bit_count())
+        * (size * row.defined.bit_count() + others.bit_count() // 4)
         for row, others in zip(rows, apart)
     )
 
@@ -29,7 +32,9 @@ class Cover:
     that no merging of states gives. Each state of the clique is tied to a class of its own.
     """
 
-    def __init__(self, size: int, clique: Sequence[int], apart: Sequence[int], deadline: Deadline) -> None:
+    def __init__(
+        self, size: int, clique: Sequence[int], apart: Sequence[int], deadline: Deadline
+    ) -> None:
         from pysat.solvers import Minisat22
 
         self._solver = Minisat22()
@@ -66,7 +71,11 @@ class Cover:
             add([-serves, self._output(number, guard, output)])
             if after is not None:
                 for successor, goes in enumerate(self._successors(number, guard)):
-                    add([-serves, -goes, after[successor]] if successor in after else [-serves, -goes])
+                    add(
+                        [-serves, -goes, after[successor]]
+                        if successor in after
+                        else [-serves, -goes]
+                    )
             self._clauses += 1 if after is None else self._size
         if self._clauses > MOST_CLAUSES:
             raise OutOfBudget
@@ -107,9 +116,13 @@ class Cover:
         if state not in self._serves:
             apart = self._apart[state] if state < len(self._apart) else 0
             barred = {number for number, member in enumerate(self._clique) if apart >> member & 1}
-            classes = self._serves[state] = {n: next(self._fresh) for n in range(self._size) if n not in barred}
+            classes = self._serves[state] = {
+                n: next(self._fresh) for n in range(self._size) if n not in barred
+            }
             tied = state in self._clique
-            self._solver.add_clause([classes[self._clique.index(state)]] if tied else list(classes.values()))
+            self._solver.add_clause(
+                [classes[self._clique.index(state)]] if tied else list(classes.values())
+            )
             # These follow from the rest, but spare the solver from finding them out.
             for other in bits(apart):
                 for number, serves in self._serves.get(other, {}).items():
@@ -149,4 +162,6 @@ class Cover:
                 if (target, successor) not in seen:
                     seen.add((target, successor))
                     pairs.append((target, successor))
-        return table.rebuilt(lambda n: Row(sum(1 << guard for guard in moves[n]), moves[n]), initial=initial)
+        return table.rebuilt(
+            lambda n: Row(sum(1 << guard for guard in moves[n]), moves[n]), initial=initial
+        )

@@ -49,7 +49,10 @@ def free_disabled(table: Table) -> Table:
     """The table that leaves every disabled input free."""
     return table.loosened(
         [
-            Row(row.defined & ~disabled, {g: move for g, move in row.moves.items() if not disabled >> g & 1})
+            Row(
+                row.defined & ~disabled,
+                {g: move for g, move in row.moves.items() if not disabled >> g & 1},
+            )
             for row, disabled in zip(table.rows, disabled_inputs(table))
         ]
     )

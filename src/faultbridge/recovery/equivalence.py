@@ -13,7 +13,9 @@ _Pair = tuple[int, int]
 _Product = dict[_Pair, list[tuple[int, _Pair | None]]]
 
 
-def distinguishing_trace(a: Automaton, b: Automaton, *, deadline: Deadline = NEVER) -> tuple[Guard, ...] | None:
+def distinguishing_trace(
+    a: Automaton, b: Automaton, *, deadline: Deadline = NEVER
+) -> tuple[Guard, ...] | None:
     """A shortest sequence of pairwise disjoint inputs on whose last the claims differ, or None if there is none.
 
     Each automaton sees an input's intersection with its own events, and the order of claims does not count.
@@ -25,7 +27,11 @@ def distinguishing_trace(a: Automaton, b: Automaton, *, deadline: Deadline = NEV
     start = (a.initial, b.initial)
     product = _product(_Side.of(a, bit), _Side.of(b, bit), start, deadline)
     trace = _shortest_difference(product, start, deadline)
-    return None if trace is None else tuple(frozenset(events[i] for i in bits(failed)) for failed in trace)
+    return (
+        None
+        if trace is None
+        else tuple(frozenset(events[i] for i in bits(failed)) for failed in trace)
+    )
 
 
 class _Side(NamedTuple):
@@ -38,7 +44,10 @@ class _Side(NamedTuple):
     def of(cls, automaton: Automaton, bit: dict[str, int]) -> "_Side":
         side = cls(sum(bit[event] for event in set(automaton.events)), {})
         for t in automaton.transitions:
-            side.rows.setdefault(t.source, {})[sum(bit[e] for e in t.guard)] = (t.target, tuple(sorted(t.actions)))
+            side.rows.setdefault(t.source, {})[sum(bit[e] for e in t.guard)] = (
+                t.target,
+                tuple(sorted(t.actions)),
+            )
         return side
 
     def step(self, state: int, failed: int) -> tuple[int, Actions]:
@@ -56,7 +65,9 @@ def _inputs(mover: _Side, state: int, other: _Side, other_state: int) -> Iterato
                 if other_guard & mover.events == guard & other.events:
                     yield guard | other_guard
                     # One more event that only the other sees may spoil its guard and make it stay.
-                    yield from (guard | other_guard | 1 << event for event in bits(private & ~other_guard))
+                    yield from (
+                        guard | other_guard | 1 << event for event in bits(private & ~other_guard)
+                    )
 
 
 def _product(a: _Side, b: _Side, start: _Pair, deadline: Deadline) -> _Product:
@@ -105,7 +116,9 @@ def _events_ahead(product: _Product, deadline: Deadline) -> dict[_Pair | None, i
     return ahead
 
 
-def _shortest_difference(product: _Product, start: _Pair, deadline: Deadline) -> tuple[int, ...] | None:
+def _shortest_difference(
+    product: _Product, start: _Pair, deadline: Deadline
+) -> tuple[int, ...] | None:
     ahead = _events_ahead(product, deadline)
     visits = {start: [0]}
     work: deque[tuple[_Pair, int, tuple[int, ...]]] = deque([(start, 0, ())])

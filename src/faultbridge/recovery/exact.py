@@ -78,7 +78,12 @@ class _Unrolling:
         node = next(iter(self.numbers))
         for guard in map(self.table.guards.index, trace):
             output, successor = self._step(node, guard)
-            yield self.numbers[node], guard, output, self.numbers.setdefault(successor, len(self.numbers))
+            yield (
+                self.numbers[node],
+                guard,
+                output,
+                self.numbers.setdefault(successor, len(self.numbers)),
+            )
             node = successor
 
     def _step(self, node: tuple[int, int], guard: int) -> tuple[int, tuple[int, int]]:

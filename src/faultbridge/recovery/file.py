@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from faultbridge.errors import InputError, Place, listed, quoted, suggestion
-from faultbridge.files import PathLike, Source, parse_json, read_source
 from faultbridge.recovery.automaton import Actions, Automaton, Claim, Guard, Strategy, Transition
+from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
+from faultbridge.runtime.files import PathLike, Source, parse_json, read_source
 
 FORMAT = "faultbridge-recovery"
 VERSION = 1
@@ -57,7 +57,11 @@ def _automaton_text(automaton: Automaton) -> str:
 
 
 def _lines(items: list[str], indent: str) -> str:
-    return "[\n" + ",\n".join(f"{indent}  {item}" for item in items) + f"\n{indent}]" if items else "[]"
+    return (
+        "[\n" + ",\n".join(f"{indent}  {item}" for item in items) + f"\n{indent}]"
+        if items
+        else "[]"
+    )
 
 
 @dataclass(slots=True)
@@ -110,7 +114,9 @@ class _Value:
         if not isinstance(self.data, str) or not self.data:
             raise self.unexpected("a name in quotes")
         if not self.data.isascii() and any("\ud800" <= c <= "\udfff" for c in self.data):
-            raise self.error(f"the name {quoted(self.data)} has half of a surrogate pair, which is no character")
+            raise self.error(
+                f"the name {quoted(self.data)} has half of a surrogate pair, which is no character"
+            )
         if "\0" in self.data:
             raise self.error(f"the name {quoted(self.data)} has a null character")
         # Escapes such as \u0301 get past the normalisation of the file's text.
@@ -129,18 +135,24 @@ class _Value:
 def _check_header(root: _Value) -> None:
     """Look at format and version before all else: a newer file may have keys that are unknown here."""
     if not isinstance(root.data, dict) or root.data.keys().isdisjoint(("format", "automata")):
-        raise root.error(f'this is not a recovery file, which is an object with "format": "{FORMAT}"')
+        raise root.error(
+            f'this is not a recovery file, which is an object with "format": "{FORMAT}"'
+        )
     if root.data.get("format", FORMAT) != FORMAT:
         raise root.field("format").unexpected(quoted(FORMAT))
     version = root.data.get("version", VERSION)
     if type(version) is int and VERSION < version < 10**9:
-        raise root.error(f"the file has version {version}, but this release reads only {VERSION}; upgrade faultbridge")
+        raise root.error(
+            f"the file has version {version}, but this release reads only {VERSION}; upgrade faultbridge"
+        )
     if type(version) is not int or version != VERSION:
         raise root.field("version").unexpected(f"the whole number {VERSION}")
 
 
 def _automaton(value: _Value) -> Automaton:
-    events, states, initial, transitions = value.fields("events", "states", "initial", "transitions")
+    events, states, initial, transitions = value.fields(
+        "events", "states", "initial", "transitions"
+    )
     known = events.names()
     count = states.number("a count of states", 1, MAX_STATES)
     start = initial.number("a state", 0, count - 1)
@@ -170,7 +182,9 @@ def _guard(value: _Value, events: dict[str, None]) -> Guard:
         raise value.error("a guard needs at least one event")
     for name in names:
         if name not in events:
-            raise value.error(f'{quoted(name)} is not in this automaton\'s "events"{suggestion(name, events)}')
+            raise value.error(
+                f'{quoted(name)} is not in this automaton\'s "events"{suggestion(name, events)}'
+            )
     return frozenset(names)
 
 
@@ -179,6 +193,8 @@ def _actions(value: _Value) -> Actions:
     for item in value.items():
         gate, spare = (field.name() for field in item.fields("gate", "spare"))
         if gate in claims:
-            raise value.error(f"two claims for the gate {quoted(gate)}: {listed([claims[gate].spare, spare])}")
+            raise value.error(
+                f"two claims for the gate {quoted(gate)}: {listed([claims[gate].spare, spare])}"
+            )
         claims[gate] = Claim(gate, spare)
     return tuple(claims.values())

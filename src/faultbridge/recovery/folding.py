@@ -14,7 +14,12 @@ class Classes:
         self._weight = [1] * len(rows)
         # Per leader: the bit sets of the guards that are defined, have a move and have a claim; and the moves.
         self._duties = [
-            (defined, sum(1 << g for g in moves), sum(1 << g for g, (o, _) in moves.items() if o != QUIET), moves)
+            (
+                defined,
+                sum(1 << g for g in moves),
+                sum(1 << g for g, (o, _) in moves.items() if o != QUIET),
+                moves,
+            )
             for defined, moves in rows
         ]
 
@@ -83,7 +88,12 @@ class Classes:
                 parent[b] = a
                 weight[a] += weight[b]
                 moves = {**a_moves, **new} if new else a_moves
-                duties[a] = (a_defined | b_defined, a_moving | b_moving & ~a_defined, a_claiming | b_claiming, moves)
+                duties[a] = (
+                    a_defined | b_defined,
+                    a_moving | b_moving & ~a_defined,
+                    a_claiming | b_claiming,
+                    moves,
+                )
                 if (new or b_defined & ~a_defined) and a in kept:
                     grown[a] = None
                 continue

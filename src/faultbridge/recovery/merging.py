@@ -50,10 +50,14 @@ class _Pass:
         self.cautious = cautious
         self.classes = Classes(table.rows)
         self.reds: list[int] = []
-        self.rank: dict[int, int] = {}  # a red state's index in `reds`, and its bit in the two sets below
+        self.rank: dict[
+            int, int
+        ] = {}  # a red state's index in `reds`, and its bit in the two sets below
         self.defining = [0] * len(table.guards)
         self.answering: dict[tuple[int, int], int] = {}  # by guard and output
-        self.blue: list[tuple[int, int, int]] = []  # a state, and the output and red source of a move to it
+        self.blue: list[
+            tuple[int, int, int]
+        ] = []  # a state, and the output and red source of a move to it
         self.noted: dict[int, Row] = {}
 
     def run(self) -> Table:
@@ -68,7 +72,10 @@ class _Pass:
             changed = None
             # Joining the source of a quiet move saves a transition as well.
             for red in self._candidates(state, 1 << self.rank[source] if output == QUIET else 0):
-                if classes.wasted * 8 > credit or (changed := classes.merge(red, state, self.rank)) is not None:
+                if (
+                    classes.wasted * 8 > credit
+                    or (changed := classes.merge(red, state, self.rank)) is not None
+                ):
                     break
             credit += _CREDIT_A_STATE - classes.wasted
             classes.wasted = 0
@@ -99,7 +106,10 @@ class _Pass:
             alike = self.answering.get((guard, output), 0)
             unfit |= self.defining[guard] ^ alike
             if alike and output != QUIET:
-                sharing[1:] = [more | fewer & alike for fewer, more in zip(sharing[:_LIKENESS], [*sharing[1:], 0])]
+                sharing[1:] = [
+                    more | fewer & alike
+                    for fewer, more in zip(sharing[:_LIKENESS], [*sharing[1:], 0])
+                ]
         for group in (favoured, *reversed(sharing[1:] if self.cautious else sharing)):
             left = group & ~unfit
             unfit |= group

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Literal
 
-from faultbridge.errors import InputError, quoted
 from faultbridge.recovery.automaton import Automaton, Minimized
 from faultbridge.recovery.deadline import Deadline
 from faultbridge.recovery.exact import fewest_states
@@ -11,6 +10,7 @@ from faultbridge.recovery.fail import bypass_fail_states
 from faultbridge.recovery.orthogonal import merge_orthogonal
 from faultbridge.recovery.table import Table, complete_table
 from faultbridge.recovery.trace import merge_trace_equivalent
+from faultbridge.runtime.errors import InputError, quoted
 
 _WORKFLOWS: dict[int, tuple[Callable[[Table], Table], ...]] = {
     1: (bypass_fail_states, merge_orthogonal),

@@ -22,7 +22,9 @@ _QUICK = _Effort(states=250, clauses=150_000, propagations=500_000)
 _TIMED = _Effort(states=MOST_STATES, clauses=MOST_CLAUSES, propagations=None)
 
 
-def smallest_machine(spec: Specification, *, exact: bool = True, seconds: float | None = None) -> Minimized:
+def smallest_machine(
+    spec: Specification, *, exact: bool = True, seconds: float | None = None
+) -> Minimized:
     """A machine with few states that issues the specified claims on every input sequence that `spec` defines.
 
     States are merged greedily. With `exact`, and if the specification is small, a SAT solver then looks for fewer:
@@ -42,7 +44,9 @@ def smallest_machine(spec: Specification, *, exact: bool = True, seconds: float 
     return Minimized(drop_needless_events(best).automaton(), proved or len(best.rows) == 1)
 
 
-def _search(table: Table, best: Table, effort: _Effort, deadline: Deadline) -> tuple[Table, bool] | None:
+def _search(
+    table: Table, best: Table, effort: _Effort, deadline: Deadline
+) -> tuple[Table, bool] | None:
     """The smallest machine found for `table`, and whether none is smaller; None if the problem is too large."""
     if len(table.rows) > effort.states:
         return None

@@ -12,7 +12,10 @@ def drop_needless_events(table: Table) -> Table:
     Without an event, guards that differ only in it become one, and the event alone goes unnoticed. So in every
     state those guards must have one answer, and the event alone must leave the state idle.
     """
-    rows = [{table.guards[g]: (o, t) for g, o, t in row.entries(state)} for state, row in enumerate(table.rows)]
+    rows = [
+        {table.guards[g]: (o, t) for g, o, t in row.entries(state)}
+        for state, row in enumerate(table.rows)
+    ]
     events = []
     # Dropping one event never makes another easier to drop, so one sweep is enough.
     for event in table.events:
@@ -22,7 +25,10 @@ def drop_needless_events(table: Table) -> Table:
             rows = fewer
     guards = sorted({guard for row in rows for guard in row}, key=sorted)
     number = {guard: i for i, guard in enumerate(guards)}
-    numbered = [Row(sum(1 << number[g] for g in row), {number[g]: move for g, move in row.items()}) for row in rows]
+    numbered = [
+        Row(sum(1 << number[g] for g in row), {number[g]: move for g, move in row.items()})
+        for row in rows
+    ]
     return Table(tuple(events), tuple(guards), table.outputs, ()).rebuilt(numbered.__getitem__)
 
 
@@ -33,7 +39,9 @@ def _without(rows: _Rows, event: str) -> _Rows | None:
         for guard, (output, target) in row.items():
             seen = guard - {event} if event in guard else guard
             known_output, known_target = projected.setdefault(seen, (output, target))
-            if known_output != output or (FREE not in (target, known_target) and target != known_target):
+            if known_output != output or (
+                FREE not in (target, known_target) and target != known_target
+            ):
                 return None
             if known_target == FREE:
                 projected[seen] = (output, target)

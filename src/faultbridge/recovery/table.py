@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from faultbridge.graphs import reachable
 from faultbridge.recovery.automaton import Actions, Automaton, Guard, Specification, Transition
+from faultbridge.runtime.graphs import reachable
 
 QUIET = 0  # the output without claims
 FREE = -1  # the target of a move after which nothing is asked of the machine
@@ -45,9 +45,13 @@ class Table:
     @property
     def size(self) -> tuple[int, int]:
         """States and transitions, in the order in which they count."""
-        return len(self.rows), sum(move != (QUIET, FREE) for row in self.rows for move in row.moves.values())
+        return len(self.rows), sum(
+            move != (QUIET, FREE) for row in self.rows for move in row.moves.values()
+        )
 
-    def rebuilt(self, row_of: Callable[[int], Row], leader: Callable[[int], int] = int, initial: int = 0) -> "Table":
+    def rebuilt(
+        self, row_of: Callable[[int], Row], leader: Callable[[int], int] = int, initial: int = 0
+    ) -> "Table":
         """The canonical table with these rows, in which `leader` stands in for each state.
 
         States are numbered breadth first; unreachable states and idle self-loops are dropped.
@@ -74,14 +78,22 @@ class Table:
 
         def row_of(state: int) -> Row:
             defined, moves = rows[state]
-            return Row(defined, {g: (o, t if t != FREE and rows[t].defined else FREE) for g, (o, t) in moves.items()})
+            return Row(
+                defined,
+                {
+                    g: (o, t if t != FREE and rows[t].defined else FREE)
+                    for g, (o, t) in moves.items()
+                },
+            )
 
         return self.rebuilt(row_of)
 
     def automaton(self) -> Automaton:
         """The machine that stays where it is wherever the table leaves it free."""
         transitions = (
-            Transition(state, self.guards[guard], self.outputs[output], state if target == FREE else target)
+            Transition(
+                state, self.guards[guard], self.outputs[output], state if target == FREE else target
+            )
             for state, row in enumerate(self.rows)
             for guard, (output, target) in row.moves.items()
             if (output, target) != (QUIET, FREE)
@@ -95,7 +107,9 @@ def complete_table(automaton: Automaton) -> Table:
     for t in automaton.transitions:
         if t.actions or t.source != t.target:
             rows.setdefault(t.source, {})[t.guard] = (t.target, t.actions)
-    states = reachable([automaton.initial], lambda s: (target for target, _ in rows.get(s, {}).values()))
+    states = reachable(
+        [automaton.initial], lambda s: (target for target, _ in rows.get(s, {}).values())
+    )
     table, numbered = _numbered(automaton.events, [(s, rows.get(s, {})) for s in states])
     everything = (1 << len(table.guards)) - 1
     return table.rebuilt(lambda s: Row(everything, numbered[s].moves), initial=automaton.initial)
@@ -115,7 +129,9 @@ def _numbered(
     guards = sorted({guard for _, row in rows for guard in row}, key=sorted)
     for guard in guards:
         if not guard or not guard <= known:
-            raise ValueError(f"the guard {sorted(guard)} is not a non-empty set of the machine's events")
+            raise ValueError(
+                f"the guard {sorted(guard)} is not a non-empty set of the machine's events"
+            )
     guard_number = {guard: i for i, guard in enumerate(guards)}
     outputs: dict[Actions, int] = {(): QUIET}
     numbered = {}

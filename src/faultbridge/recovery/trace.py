@@ -24,7 +24,9 @@ def merge_trace_equivalent(table: Table) -> Table:
         defined, moves = rows[state]
         own = block[state]
         # A quiet move within the block looks like the idle self-loop that another member leaves unwritten.
-        return defined, tuple([(g, o, block[t]) for g, (o, t) in moves.items() if o != QUIET or block[t] != own])
+        return defined, tuple(
+            [(g, o, block[t]) for g, (o, t) in moves.items() if o != QUIET or block[t] != own]
+        )
 
     stale = set(members[0])
     while stale:

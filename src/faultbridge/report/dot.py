@@ -27,7 +27,9 @@ def tree_dot(tree: FaultTree) -> str:
         else:
             shape, notes = _SHAPES.get(node.kind, "box"), [caption(node)]
         top = " penwidth=2" if name == tree.top else ""
-        nodes.append(f"  n{number[name]} [label={_label([shortened(name), *notes])} shape={shape}{top}];")
+        nodes.append(
+            f"  n{number[name]} [label={_label([shortened(name), *notes])} shape={shape}{top}];"
+        )
         symbol = Symbol(node)
         slots = symbol.slots
         for position, child in enumerate(node.children):
@@ -36,7 +38,10 @@ def tree_dot(tree: FaultTree) -> str:
             style = [f"label={_label([words])}"] if words else []
             style += ["style=dashed"] if node.kind in NO_OUTPUT else []
             style += {"T": ["dir=back"], "D": ["dir=forward"]}.get(slot, [])
-            edges.append(f"  n{number[name]} -> n{number[child]}" + (f" [{' '.join(style)}];" if style else ";"))
+            edges.append(
+                f"  n{number[name]} -> n{number[child]}"
+                + (f" [{' '.join(style)}];" if style else ";")
+            )
     return "\n".join(["digraph tree {", "  edge [dir=none];", *nodes, *edges, "}\n"])
 
 
@@ -45,15 +50,25 @@ def strategy_dot(strategy: Strategy) -> str:
     lines = ["digraph strategy {", "  rankdir=LR;", "  node [shape=circle];"]
     for number, automaton in enumerate(strategy.automata, 1):
         own = f"m{number}_"
-        lines += [f"  subgraph cluster_{number} {{", f'    label="Machine {number}";', f"    {own}start [shape=point];"]
+        lines += [
+            f"  subgraph cluster_{number} {{",
+            f'    label="Machine {number}";',
+            f"    {own}start [shape=point];",
+        ]
         lines += [f'    {own}{state} [label="{state}"];' for state in range(automaton.states)]
         lines.append(f"    {own}start -> {own}{automaton.initial};")
-        lines += [f"    {own}{a} -> {own}{b} [label={_label(texts)}];" for (a, b), texts in arrows(automaton).items()]
+        lines += [
+            f"    {own}{a} -> {own}{b} [label={_label(texts)}];"
+            for (a, b), texts in arrows(automaton).items()
+        ]
         lines.append("  }")
     return "\n".join([*lines, "}\n"])
 
 
 def _label(lines: list[str]) -> str:
     """Within a label, Graphviz gives a meaning to backslashes and to HTML's entities."""
-    escaped = (visible(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for text in lines)
+    escaped = (
+        visible(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+        for text in lines
+    )
     return '"' + "\\n".join(escaped) + '"'

@@ -79,11 +79,20 @@ def line(*points: Point, fill: str | None = None, stroke: str = INK, width: floa
 
 def box(left: float, top: float, width: float, height: float, fill: str) -> Path:
     """A rectangle."""
-    return line((left, top), (left + width, top), (left + width, top + height), (left, top + height), fill=fill)
+    return line(
+        (left, top),
+        (left + width, top),
+        (left + width, top + height),
+        (left, top + height),
+        fill=fill,
+    )
 
 
 def arrowhead(origin: Point, tip: Point, colour: str) -> Path:
     """The head of an arrow that comes from `origin`."""
     angle = math.atan2(origin[1] - tip[1], origin[0] - tip[0])
-    barbs = [(tip[0] + 7 * math.cos(angle + turn), tip[1] + 7 * math.sin(angle + turn)) for turn in (-0.38, 0.38)]
+    barbs = [
+        (tip[0] + 7 * math.cos(angle + turn), tip[1] + 7 * math.sin(angle + turn))
+        for turn in (-0.38, 0.38)
+    ]
     return line(tip, *barbs, fill=colour, stroke=colour)

@@ -4,18 +4,32 @@ from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any, Literal
 
-from faultbridge.analysis.export import MODEL_WRITERS, TREE_WRITERS, as_written, is_recovery, read_recovery, tree_model
-from faultbridge.analysis.job import in_worker, load_strategy, load_tree
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.sources.load import SLIM, TREE, kind_of
-from faultbridge.errors import InputError, Place
-from faultbridge.files import PathLike, Source, check_writable, read_source, write_whole
+from faultbridge.jobs.any_model import SLIM, TREE, kind_of
+from faultbridge.jobs.export import (
+    MODEL_WRITERS,
+    TREE_WRITERS,
+    as_written,
+    is_recovery,
+    read_recovery,
+    tree_model,
+)
+from faultbridge.jobs.inputs import load_strategy
+from faultbridge.jobs.options import Options
+from faultbridge.jobs.pipeline import load_tree
+from faultbridge.jobs.running import in_worker
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.files import PathLike, Source, read_source
+from faultbridge.runtime.output import check_writable, write_whole
 from faultbridge.slim.options import SlimOptions
 
 _PICTURES: dict[str, Literal["dot", "svg", "png"]] = {"dot": "dot", "svg": "svg", "png": "png"}
 _RECOVERY = "a recovery file"
-_FORMATS = {TREE: [*MODEL_WRITERS, *TREE_WRITERS, *_PICTURES], SLIM: [*MODEL_WRITERS], _RECOVERY: [*_PICTURES]}
+_FORMATS = {
+    TREE: [*MODEL_WRITERS, *TREE_WRITERS, *_PICTURES],
+    SLIM: [*MODEL_WRITERS],
+    _RECOVERY: [*_PICTURES],
+}
 
 
 @dataclass(frozen=True)
@@ -45,7 +59,10 @@ def export(
     a recovery file a picture. In a tree's .jani or .prism the claims are choices, unless a `strategy` makes them.
     """
     chosen, source, machines = options or Options(), read_source(model), load_strategy(strategy)
-    kind, suffix = _RECOVERY if is_recovery(source) else kind_of(source), PurePath(output).suffix.lower()[1:]
+    kind, suffix = (
+        _RECOVERY if is_recovery(source) else kind_of(source),
+        PurePath(output).suffix.lower()[1:],
+    )
     if kind not in _FORMATS:
         raise InputError(f"{kind} cannot be exported", Place(source.name))
     if suffix not in _FORMATS[kind]:
@@ -54,18 +71,25 @@ def export(
         raise InputError("--strategy is for writing a fault tree as .jani or .prism")
     if slim not in (None, SlimOptions()) and kind != SLIM:
         raise InputError(f"--root, --no-blocking, --open-inputs and --time-step are not for {kind}")
-    check_writable(output, besides=model)
-    content, warnings = in_worker(chosen, lambda: _content(source, kind, suffix, machines, slim, chosen))
+    check_writable(output)
+    content, warnings = in_worker(
+        chosen, lambda: _content(source, kind, suffix, machines, slim, chosen)
+    )
     data = content.encode() if isinstance(content, str) else content
     write_whole(output, data)
     return ExportResult(suffix, len(data), warnings)
 
 
 def _content(
-    source: Source, kind: str, suffix: str, strategy: Strategy | None, slim: SlimOptions | None, options: Options
+    source: Source,
+    kind: str,
+    suffix: str,
+    strategy: Strategy | None,
+    slim: SlimOptions | None,
+    options: Options,
 ) -> tuple[str | bytes, tuple[str, ...]]:
     if kind == SLIM:
-        from faultbridge.analysis.sources.slim import slim_model
+        from faultbridge.effects.sources.slim import slim_model
 
         model, warnings = slim_model(source, slim, options.reduce)
         return MODEL_WRITERS[suffix](model), warnings

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from faultbridge.analysis.effects import EffectsResult
+from faultbridge.jobs.effects import EffectsResult
 
 MOST_LABELS = 30
 

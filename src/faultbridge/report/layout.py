@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from faultbridge.errors import LimitError
 from faultbridge.report.drawing import Path, Point, arrowhead
+from faultbridge.runtime.errors import LimitError
 
 SLOT = 16  # the width of one input of a box
 
@@ -51,7 +51,9 @@ class Route:
     def arrow(self, colour: str, backwards: bool = False) -> Path:
         """An arrowhead at its end, or at its start."""
         tip, *rest = self.points if backwards else self.points[::-1]
-        return arrowhead(next((point for point in rest if math.dist(point, tip) > 3), rest[-1]), tip, colour)
+        return arrowhead(
+            next((point for point in rest if math.dist(point, tip) > 3), rest[-1]), tip, colour
+        )
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,9 @@ def lay_out(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> Layout:
     import pygraphviz
 
     try:
-        found = json.loads(pygraphviz.AGraph(string=_source(boxes, links, gap)).draw(format="json0", prog="dot"))
+        found = json.loads(
+            pygraphviz.AGraph(string=_source(boxes, links, gap)).draw(format="json0", prog="dot")
+        )
         left, bottom, right, top = map(float, found["bb"].split(","))
 
         def point(text: str) -> Point:
@@ -78,7 +82,9 @@ def lay_out(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> Layout:
 
         centres = {node["name"]: point(node["pos"]) for node in found["objects"]}
         routes = [
-            Route(tuple(map(point, edge["pos"].split())), point(edge["lp"]) if "lp" in edge else None)
+            Route(
+                tuple(map(point, edge["pos"].split())), point(edge["lp"]) if "lp" in edge else None
+            )
             for edge in sorted(found.get("edges", ()), key=lambda edge: int(edge["id"]))
         ]
     except (ValueError, KeyError):
@@ -93,11 +99,15 @@ def _source(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> str:
         lines.append("nslimit=4 mclimit=0.3")
     for number, box in enumerate(boxes):
         if box.round:
-            lines.append(f'n{number} [shape=circle fixedsize=true label="" width={box.width / 72:.4f}]')
+            lines.append(
+                f'n{number} [shape=circle fixedsize=true label="" width={box.width / 72:.4f}]'
+            )
             continue
         rim = _cell(max((box.width - SLOT * box.slots) / 2, 1), box.height)
         slots = "".join(_cell(SLOT, box.height, f' port="p{slot}"') for slot in range(box.slots))
-        lines.append(f"n{number} [shape=plain label={_table(rim + slots + rim)}{' ordering=out' * box.ordered}]")
+        lines.append(
+            f"n{number} [shape=plain label={_table(rim + slots + rim)}{' ordering=out' * box.ordered}]"
+        )
     # A loop and its label are to the right of their box, so other links keep away from that side.
     looped = {link.tail for link in links if link.tail == link.head}
     for number, link in enumerate(links):
@@ -105,7 +115,9 @@ def _source(boxes: Sequence[Box], links: Sequence[Link], gap: float) -> str:
         if link.tail != link.head:
             ends += " tailport=s" * (link.tail in looped) + " headport=n" * (link.head in looped)
         label = f" label={_table(_cell(*link.label))}" if link.label else ""
-        lines.append(f"n{link.tail} -> n{link.head} [id={number} weight={link.weight}{ends}{label}]")
+        lines.append(
+            f"n{link.tail} -> n{link.head} [id={number} weight={link.weight}{ends}{label}]"
+        )
     return "digraph {\n" + "\n".join(lines) + "\n}"
 
 

@@ -5,15 +5,13 @@ from importlib.resources import files
 from pathlib import PurePath
 from typing import Any
 
-from faultbridge.analysis.analyze import Range
-from faultbridge.analysis.importance import Importance
-from faultbridge.analysis.job import announce, in_worker
-from faultbridge.analysis.options import Options
-from faultbridge.analysis.review import Review, review_job
-from faultbridge.analysis.subsystems import MOST_EFFECT_STATES
 from faultbridge.effects.tables import cells
-from faultbridge.errors import InputError, Place
-from faultbridge.files import PathLike, check_writable, write_whole
+from faultbridge.jobs.options import Options
+from faultbridge.jobs.results import Range
+from faultbridge.jobs.review.run import Review, review_job
+from faultbridge.jobs.review.subsystems import MOST_EFFECT_STATES
+from faultbridge.jobs.running import in_worker
+from faultbridge.measures.importance import Importance
 from faultbridge.recovery.automaton import Automaton, Strategy
 from faultbridge.report.drawing import Drawing
 from faultbridge.report.heat_map import heat_map
@@ -22,9 +20,23 @@ from faultbridge.report.machine_drawing import draw_machine
 from faultbridge.report.sheets import sheets
 from faultbridge.report.svg import to_svg
 from faultbridge.report.tree_drawing import draw_tree
+from faultbridge.runtime import progress
+from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.file_kinds import FileKind
+from faultbridge.runtime.files import PathLike
+from faultbridge.runtime.output import check_output, write_whole
 
 # How much of each list is shown. The page says so wherever it leaves something out.
-MOST = {"sheets": 80, "instances": 60, "machines": 30, "rules": 300, "ranks": 20, "modes": 80, "names": 8, "lines": 4}
+MOST = {
+    "sheets": 80,
+    "instances": 60,
+    "machines": 30,
+    "rules": 300,
+    "ranks": 20,
+    "modes": 80,
+    "names": 8,
+    "lines": 4,
+}
 
 _PAGE = 1200  # a picture of this width or height is still legible when it is shrunk to a page
 _DRAWN_STATES, _DRAWN_TRANSITIONS = 20, 80
@@ -32,7 +44,11 @@ _TIE = 2.5e-7
 
 
 def report(
-    model: PathLike, output: PathLike, *, strategy: Strategy | PathLike | None = None, options: Options | None = None
+    model: PathLike,
+    output: PathLike,
+    *,
+    strategy: Strategy | PathLike | None = None,
+    options: Options | None = None,
 ) -> Review:
     """Write the page on a tree and its strategy to `output`, an HTML file, and return its figures.
 
@@ -44,11 +60,11 @@ def report(
     ...     report("models/cold_spare.dft", f"{folder}/review.html").verdict
     'optimal'
     """
-    check_writable(output, besides=model)
-    if strategy is not None and not isinstance(strategy, Strategy):
-        check_writable(output, besides=strategy)
+    check_output(output, FileKind.PAGE, [model, strategy])
     if PurePath(output).suffix.lower() not in (".html", ".htm"):
-        raise InputError("a report is written as .html; a browser prints that to PDF", Place(str(output)))
+        raise InputError(
+            "a report is written as .html; a browser prints that to PDF", Place(str(output))
+        )
     chosen = options or Options()
     job = review_job(model, strategy, chosen)
     review, text = in_worker(chosen, lambda: (found := job(), page(found)))
@@ -66,7 +82,7 @@ def page(review: Review) -> str:
     def svg(drawing: Drawing, title: str) -> Markup:
         return Markup(to_svg(drawing, title))
 
-    announce("drawing the page")
+    progress.report("drawing the page")
     environment = Environment(
         loader=PackageLoader("faultbridge.report"),
         autoescape=True,

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Literal
 
-from faultbridge.errors import InputError
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.report.dot import strategy_dot, tree_dot
 from faultbridge.report.drawing import Drawing
@@ -12,6 +11,7 @@ from faultbridge.report.machine_drawing import draw_machines
 from faultbridge.report.svg import to_svg
 from faultbridge.report.symbols import Symbol
 from faultbridge.report.tree_drawing import draw_tree
+from faultbridge.runtime.errors import InputError
 from faultbridge.tree.model import FaultTree
 
 Format = Literal["dot", "svg", "png"]
@@ -22,14 +22,18 @@ def tree_picture(tree: FaultTree, format: Format) -> bytes:
     if format == "dot":
         return tree_dot(tree).encode()
     nodes = [tree.nodes[name] for name in dict.fromkeys([tree.top, *tree.order])]
-    return _rendered(lambda spelling: draw_tree([Symbol(node, spelling) for node in nodes]), format, "Fault tree")
+    return _rendered(
+        lambda spelling: draw_tree([Symbol(node, spelling) for node in nodes]), format, "Fault tree"
+    )
 
 
 def strategy_picture(strategy: Strategy, format: Format) -> bytes:
     """Every machine of the strategy. A `LimitError` says that one is too large to lay out; DOT has no such limit."""
     if format == "dot":
         return strategy_dot(strategy).encode()
-    return _rendered(lambda spelling: draw_machines(strategy.automata, spelling), format, "Recovery automata")
+    return _rendered(
+        lambda spelling: draw_machines(strategy.automata, spelling), format, "Recovery automata"
+    )
 
 
 def _rendered(draw: Callable[[Spelling], Drawing], format: Format, title: str) -> bytes:

@@ -40,11 +40,19 @@ def sheets(tree: FaultTree) -> list[Sheet]:
     position = {name: number for number, name in enumerate(tree.order)}
     forms: dict[Hashable, int] = {}
     kind: dict[int, int] = {}
-    for number in sorted(range(len(pieces)), key=lambda number: position[next(iter(pieces[number]))]):
+    for number in sorted(
+        range(len(pieces)), key=lambda number: position[next(iter(pieces[number]))]
+    ):
         piece = pieces[number]
-        marks = [kind.get(homes[n][0], homes[n][0]) if s.transfer else repeated(n, s) for n, s in piece.items()]
+        marks = [
+            kind.get(homes[n][0], homes[n][0]) if s.transfer else repeated(n, s)
+            for n, s in piece.items()
+        ]
         kind[number] = forms.setdefault((_form(piece), tuple(marks)), number)
-    label = {first: label for label, first in enumerate(dict.fromkeys(kind[n] for n in range(len(pieces))), 1)}
+    label = {
+        first: label
+        for label, first in enumerate(dict.fromkeys(kind[n] for n in range(len(pieces))), 1)
+    }
 
     found: dict[int, Sheet] = {}
     for number, piece in enumerate(pieces):
@@ -52,7 +60,11 @@ def sheets(tree: FaultTree) -> list[Sheet]:
             found[kind[number]].others.append(tuple(piece))
         else:
             symbols = (
-                replace(s, transfer=s.transfer and f"sheet {label[kind[homes[n][0]]]}", repeated=repeated(n, s))
+                replace(
+                    s,
+                    transfer=s.transfer and f"sheet {label[kind[homes[n][0]]]}",
+                    repeated=repeated(n, s),
+                )
                 for n, s in piece.items()
             )
             found[kind[number]] = Sheet(tuple(symbols))
@@ -85,7 +97,9 @@ class _Cutter:
         tree, used = self.tree, users(self.tree.nodes)
         roots = [tree.top, *(name for name in tree.order if name != tree.top and not used[name])]
         if self._fits(roots, _ROOM_AT_MOST):
-            return [{name: Symbol(tree.nodes[name]) for name in dict.fromkeys([tree.top, *tree.order])}]
+            return [
+                {name: Symbol(tree.nodes[name]) for name in dict.fromkeys([tree.top, *tree.order])}
+            ]
         for name in tree.order:
             if tree.nodes[name].kind not in NO_OUTPUT:
                 self._make_room(name)
@@ -106,13 +120,17 @@ class _Cutter:
         while level:
             yield level
             open_ = (name for name in level if name in roots or name not in self.cut)
-            level = list(dict.fromkeys(child for name in open_ for child in self.tree.nodes[name].children))
+            level = list(
+                dict.fromkeys(child for name in open_ for child in self.tree.nodes[name].children)
+            )
 
     def _size(self, roots: Sequence[str]) -> tuple[float, int]:
         """About how wide the nodes from these roots down to the cuts are, and how deep."""
         levels = [level for level, _ in zip(self._levels(roots), range(_LEVELS + 1))]
         below = (name for level in levels[1:] for name in level)
-        leaves = dict.fromkeys(name for name in below if name in self.cut or not self.tree.nodes[name].children)
+        leaves = dict.fromkeys(
+            name for name in below if name in self.cut or not self.tree.nodes[name].children
+        )
         return max(sum(map(self.width, row)) for row in [*levels, leaves]), len(levels)
 
     def _fits(self, roots: Sequence[str], room: float = _ROOM) -> bool:
@@ -141,12 +159,16 @@ class _Cutter:
                 seen.add(root)
                 own = self._pages(root) if not self._fits([root]) else [self._below(root)]
                 yield from own
-                stack += reversed([name for piece in own for name, symbol in piece.items() if symbol.transfer])
+                stack += reversed(
+                    [name for piece in own for name, symbol in piece.items() if symbol.transfer]
+                )
 
     def _below(self, root: str) -> Piece:
         names = (name for level in self._levels([root]) for name in level)
         nodes = self.tree.nodes
-        return {n: self._leaf(n) if n in self.cut and n != root else Symbol(nodes[n]) for n in names}
+        return {
+            n: self._leaf(n) if n in self.cut and n != root else Symbol(nodes[n]) for n in names
+        }
 
     def _leaf(self, name: str) -> Symbol:
         node = self.tree.nodes[name]
@@ -177,7 +199,10 @@ class _Cutter:
             for number in holding.get(targets[0], ()):
                 piece = pieces[number]
                 has_all = all(name in piece for name in targets)
-                if has_all and self._size([next(iter(piece))])[0] + added[number] + need <= _ROOM_AT_MOST:
+                if (
+                    has_all
+                    and self._size([next(iter(piece))])[0] + added[number] + need <= _ROOM_AT_MOST
+                ):
                     added[number] += need
                     piece[gate.name] = Symbol(gate)
                     piece.setdefault(gate.children[0], self._leaf(gate.children[0]))

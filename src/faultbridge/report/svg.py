@@ -30,7 +30,9 @@ def _element(mark: Mark) -> str:
     if isinstance(mark, Circle):
         x, y = mark.at
         return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{mark.radius:g}" fill="{mark.fill}" stroke="{INK}"/>'
-    steps = "".join(("L" if len(step) == 1 else "C") + " ".join(map(_point, step)) for step in mark.steps)
+    steps = "".join(
+        ("L" if len(step) == 1 else "C") + " ".join(map(_point, step)) for step in mark.steps
+    )
     style = f'fill="{mark.fill or "none"}" stroke="{mark.stroke}"'
     if mark.width != 1:
         style += f' stroke-width="{mark.width:g}"'

@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from faultbridge.analysis.sweep import Row, SweepResult
-from faultbridge.errors import InputError, Place
-from faultbridge.files import PathLike, check_writable, write_whole
+from faultbridge.jobs.sweep.run import Row, SweepResult
+from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.files import PathLike
+from faultbridge.runtime.output import check_writable, write_whole
 
 _MOST_PANELS = 12
 _MOST_LABELS = 60
@@ -27,7 +28,12 @@ _SERIES = {
 }
 _CHANGE = "the best strategy changes"
 # Names are no formulas, and the same sweep gives the same file.
-_STYLE: Any = {"text.parse_math": False, "text.usetex": False, "svg.hashsalt": "faultbridge", "font.size": 9}
+_STYLE: Any = {
+    "text.parse_math": False,
+    "text.usetex": False,
+    "svg.hashsalt": "faultbridge",
+    "font.size": 9,
+}
 
 
 def check_plot_path(path: PathLike, besides: PathLike | None = None) -> None:
@@ -47,14 +53,18 @@ def plot_sweep(result: SweepResult, path: PathLike) -> None:
     kind, data = Path(path).suffix.lower()[1:], io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        _figure(result.rows).savefig(data, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None)
+        _figure(result.rows).savefig(
+            data, format=kind, dpi=150, metadata={"Date": None} if kind == "svg" else None
+        )
     write_whole(path, data.getvalue())
 
 
 def _figure(rows: Sequence[Row]) -> Any:
     from matplotlib.figure import Figure
 
-    varying = [name for name in rows[0].parameters if len({row.parameters[name] for row in rows}) > 1]
+    varying = [
+        name for name in rows[0].parameters if len({row.parameters[name] for row in rows}) > 1
+    ]
     files: dict[str, list[Row]] = {}
     for row in rows:
         files.setdefault(row.model, []).append(row)
@@ -67,11 +77,23 @@ def _figure(rows: Sequence[Row]) -> Any:
             axes = figure.add_subplot(down, across, number, title=_shortened(model))
             (_curves if len(varying) == 1 else _map)(axes, own, varying, series)
     else:
-        figure = Figure((8, 1.6 + 0.2 * len(rows) if len(rows) <= _MOST_LABELS else 6), layout="constrained")
+        figure = Figure(
+            (8, 1.6 + 0.2 * len(rows) if len(rows) <= _MOST_LABELS else 6), layout="constrained"
+        )
         _dots(figure.add_subplot(), rows, varying, series)
-    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels())}
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels())
+    }
     if entries:
-        figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(len(entries), 4), frameon=False)
+        figure.legend(
+            entries.values(),
+            entries,
+            loc="outside lower center",
+            ncols=min(len(entries), 4),
+            frameon=False,
+        )
     return figure
 
 
@@ -79,7 +101,15 @@ def _curves(axes: Any, rows: Sequence[Row], varying: Sequence[str], series: Sequ
     values, _ = _axis(axes, "x", rows, varying[0])
     for name, style in zip(series, ("-", "--")):
         label, colour, marker = _SERIES[name]
-        axes.plot(values, _finite(rows, name), style, color=colour, marker=marker, markersize=3, label=label)
+        axes.plot(
+            values,
+            _finite(rows, name),
+            style,
+            color=colour,
+            marker=marker,
+            markersize=3,
+            label=label,
+        )
     solved = [(value, row) for value, row in zip(values, rows) if not row.error]
     for (before, _), (value, row) in zip(solved, solved[1:]):
         if varying[0] in row.strategy_changes:
@@ -95,14 +125,20 @@ def _map(axes: Any, rows: Sequence[Row], varying: Sequence[str], series: Sequenc
     mttf = np.array(_finite(rows, series[0])).reshape(len(xs), len(ys))
     if not np.isnan(mttf).all():
         norm = "log" if _is_wide(mttf.ravel().tolist()) else "linear"
-        mesh = axes.pcolormesh(across, up, mttf.T, cmap="YlGnBu", norm=norm, rasterized=len(rows) > 2000)
+        mesh = axes.pcolormesh(
+            across, up, mttf.T, cmap="YlGnBu", norm=norm, rasterized=len(rows) > 2000
+        )
         bar = axes.figure.colorbar(mesh, ax=axes, label=f"MTTF, {_SERIES[series[0]][0]}")
         if norm == "log":
             _plain_ticks(bar.ax.yaxis)
     borders = []
     for (i, j), row in zip(np.ndindex(mttf.shape), rows):
         ends = {varying[0]: (across[i], up[j + 1]), varying[1]: (across[i + 1], up[j])}
-        borders += [[(across[i], up[j]), ends[name], (np.nan, np.nan)] for name in ends if name in row.strategy_changes]
+        borders += [
+            [(across[i], up[j]), ends[name], (np.nan, np.nan)]
+            for name in ends
+            if name in row.strategy_changes
+        ]
     if borders:
         axes.plot(*np.concatenate(borders).T, color=_RED, linewidth=2, label=_CHANGE)
     _mark_gaps(axes, rows, series, np.repeat(xs, len(ys)).tolist(), ys * len(xs), axes.transData)
@@ -117,12 +153,17 @@ def _dots(axes: Any, rows: Sequence[Row], varying: Sequence[str], series: Sequen
         label, colour, marker = _SERIES[name]
         axes.plot(_finite(rows, name), places, marker, color=colour, markersize=size, label=label)
     mttf = _finite(rows, series[0])
-    if changed := [(x, y) for x, y, row in zip(mttf, places, rows) if set(varying) & set(row.strategy_changes)]:
+    if changed := [
+        (x, y) for x, y, row in zip(mttf, places, rows) if set(varying) & set(row.strategy_changes)
+    ]:
         axes.plot(*zip(*changed), "o", color=_RED, fillstyle="none", markersize=10, label=_CHANGE)
     _scale(axes, "x", [value for name in series for value in _finite(rows, name)])
     _mark_gaps(axes, rows, series, [0.985] * len(rows), places, axes.get_yaxis_transform())
     if labelled:
-        points = ["".join(f"  {name}={float(row.parameters[name]):.4g}" for name in varying) for row in rows]
+        points = [
+            "".join(f"  {name}={float(row.parameters[name]):.4g}" for name in varying)
+            for row in rows
+        ]
         axes.set_yticks(places, [_shortened(row.model + point) for row, point in zip(rows, points)])
     axes.set(xlabel="MTTF", ylabel="" if labelled else "rows, by MTTF", ylim=(len(rows) + 0.7, 0.3))
     axes.margins(x=0.08)
@@ -130,23 +171,34 @@ def _dots(axes: Any, rows: Sequence[Row], varying: Sequence[str], series: Sequen
 
 
 def _mark_gaps(
-    axes: Any, rows: Sequence[Row], series: Sequence[str], xs: Sequence[float], ys: Sequence[float], transform: Any
+    axes: Any,
+    rows: Sequence[Row],
+    series: Sequence[str],
+    xs: Sequence[float],
+    ys: Sequence[float],
+    transform: Any,
 ) -> None:
     for label, marker, marked in (
         ("the job failed", "x", [bool(row.error) for row in rows]),
         ("infinite", "D", [row.measures.get(series[0]) == math.inf for row in rows]),
     ):
         if points := [(x, y) for x, y, mark in zip(xs, ys, marked) if mark]:
-            axes.plot(*zip(*points), marker, color="black", markersize=5, transform=transform, label=label)
+            axes.plot(
+                *zip(*points), marker, color="black", markersize=5, transform=transform, label=label
+            )
 
 
 def _axis(axes: Any, which: str, rows: Sequence[Row], name: str) -> tuple[list[float], list[float]]:
     """Set up a param's axis. Return its values, and the edges of the cells around them."""
     values = [float(value) for value in sorted({row.parameters[name] for row in rows})]
     # Values in even steps stay on an even scale, however wide their range.
-    is_log = _scale(axes, which, values if values[-1] - values[-2] > 2 * (values[1] - values[0]) else [])
+    is_log = _scale(
+        axes, which, values if values[-1] - values[-2] > 2 * (values[1] - values[0]) else []
+    )
     even = np.log(values) if is_log else np.array(values)
-    edges = np.convolve([2 * even[0] - even[1], *even, 2 * even[-1] - even[-2]], [0.5, 0.5], "valid")
+    edges = np.convolve(
+        [2 * even[0] - even[1], *even, 2 * even[-1] - even[-2]], [0.5, 0.5], "valid"
+    )
     edges = np.exp(edges) if is_log else edges
     axes.set(**{f"{which}label": _shortened(name), f"{which}lim": (edges[0], edges[-1])})
     return values, edges.tolist()
@@ -172,7 +224,10 @@ def _is_wide(values: Sequence[float]) -> bool:
 
 
 def _finite(rows: Sequence[Row], name: str) -> list[float]:
-    return [value if (value := row.measures.get(name, math.inf)) < math.inf else math.nan for row in rows]
+    return [
+        value if (value := row.measures.get(name, math.inf)) < math.inf else math.nan
+        for row in rows
+    ]
 
 
 def _shortened(name: str) -> str:

@@ -5,14 +5,29 @@ from dataclasses import dataclass
 from faultbridge.report.drawing import FAINT, INK, PAPER, SIZE, Circle, Mark, Path, Text, box, line
 from faultbridge.report.layout import SLOT
 from faultbridge.report.lettering import Spelling, shortened, visible, width_of, wrapped
-from faultbridge.tree.model import DEPENDENCY, PRIORITY, RESTRICTION, STATIC, Event, Gate, Kind, Node
-from faultbridge.tree.write import event_attributes, gate_keyword
+from faultbridge.tree.formats.write import event_attributes, gate_keyword
+from faultbridge.tree.model import (
+    DEPENDENCY,
+    PRIORITY,
+    RESTRICTION,
+    STATIC,
+    Event,
+    Gate,
+    Kind,
+    Node,
+)
 
 _COLUMNS = 24
 _LINE = SIZE + 3
 _SMALL = 9.0
 _STEM, _SIGN, _STRIP = 6, 30, 13
-_EVENT, _STATIC, _DYNAMIC, _NO_OUTPUT, _REPEATED = "#fdf3d0", "#e8edf2", "#d6e8f8", "#eee3f6", "#d9dde2"
+_EVENT, _STATIC, _DYNAMIC, _NO_OUTPUT, _REPEATED = (
+    "#fdf3d0",
+    "#e8edf2",
+    "#d6e8f8",
+    "#eee3f6",
+    "#d9dde2",
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +55,11 @@ class Symbol:
             return ["T", "D"]
         if self.node.kind is Kind.SPARE:
             return [str(position or "P") for position in self.positions]
-        return [str(position + 1) for position in self.positions if self.node.kind in PRIORITY | {Kind.SEQ}]
+        return [
+            str(position + 1)
+            for position in self.positions
+            if self.node.kind in PRIORITY | {Kind.SEQ}
+        ]
 
     def slot_of(self, position: int) -> int:
         """Where the child at a position is attached."""
@@ -63,7 +82,13 @@ class Symbol:
     def marks(self, height: float) -> list[Mark]:
         """Around the middle of the upper side. The inputs are at `height`, so that they can line up in a row."""
         marks: list[Mark] = [
-            box(-self._name_width / 2, 0, self._name_width, self._name_height, _REPEATED if self.repeated else PAPER)
+            box(
+                -self._name_width / 2,
+                0,
+                self._name_width,
+                self._name_height,
+                _REPEATED if self.repeated else PAPER,
+            )
         ]
         marks += [Text((0, 2 + (n + 0.5) * _LINE), text) for n, text in enumerate(self._name)]
         top = height - _STRIP - _SIGN if self.positions else self._name_height + _STEM
@@ -74,13 +99,20 @@ class Symbol:
             marks.append(Circle((0, top + 10), 10, _EVENT))
         else:
             marks += _sign(self.node, top, self._sign_width)
-        marks += [Text((0, top + 28 + n * (_SMALL + 2)), note, _SMALL, FAINT) for n, note in enumerate(self._notes)]
+        marks += [
+            Text((0, top + 28 + n * (_SMALL + 2)), note, _SMALL, FAINT)
+            for n, note in enumerate(self._notes)
+        ]
         slots = self.slots
         for number, caption in enumerate(slots):
             left, marked = (number - len(slots) / 2) * SLOT, caption in ("P", "T")
             marks.append(box(left, height - _STRIP, SLOT, _STRIP, INK if marked else PAPER))
             size = min(_SMALL, 22 / len(caption))
-            marks.append(Text((left + SLOT / 2, height - _STRIP / 2), caption, size, PAPER if marked else INK))
+            marks.append(
+                Text(
+                    (left + SLOT / 2, height - _STRIP / 2), caption, size, PAPER if marked else INK
+                )
+            )
         return marks
 
     @property
@@ -100,7 +132,9 @@ class Symbol:
         if self.transfer:
             return [self.transfer]
         notes = attributes(self.node) if isinstance(self.node, Event) else []
-        return [text for note in notes for text in wrapped(self.spelling(shortened(note)), _COLUMNS)]
+        return [
+            text for note in notes for text in wrapped(self.spelling(shortened(note)), _COLUMNS)
+        ]
 
     @property
     def _sign_width(self) -> float:
@@ -131,7 +165,13 @@ def caption(gate: Gate) -> str:
 
 def _sign(gate: Gate, top: float, width: float) -> list[Mark]:
     half, bottom = width / 2, top + _SIGN
-    fill = _STATIC if gate.kind in STATIC else _NO_OUTPUT if gate.kind in DEPENDENCY | RESTRICTION else _DYNAMIC
+    fill = (
+        _STATIC
+        if gate.kind in STATIC
+        else _NO_OUTPUT
+        if gate.kind in DEPENDENCY | RESTRICTION
+        else _DYNAMIC
+    )
     middle = top + 15
     marks: list[Mark]
     if gate.kind in (Kind.AND, Kind.VOT, Kind.PAND):
@@ -150,7 +190,16 @@ def _sign(gate: Gate, top: float, width: float) -> list[Mark]:
         )
         marks, middle = [Path((-half, bottom), shield, fill)], top + 16
     elif gate.kind in DEPENDENCY:
-        marks = [line((-half, top), (half, top), (half, bottom), (-half, bottom), (-half - 6, middle), fill=fill)]
+        marks = [
+            line(
+                (-half, top),
+                (half, top),
+                (half, bottom),
+                (-half, bottom),
+                (-half - 6, middle),
+                fill=fill,
+            )
+        ]
     else:
         marks = [box(-half, top, width, _SIGN, fill)]
     if gate.kind is Kind.PAND:

@@ -4,15 +4,17 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
-from faultbridge.errors import LimitError
-from faultbridge.graphs import strongly_connected
 from faultbridge.report.drawing import INK, PURPLE, Drawing, line
 from faultbridge.report.layout import SLOT, Box, Layout, Link, Route, lay_out
 from faultbridge.report.symbols import Symbol
+from faultbridge.runtime.errors import LimitError
+from faultbridge.runtime.graphs import strongly_connected
 from faultbridge.tree.model import DEPENDENCY, NO_OUTPUT
 
 MOST_NODES = 2000
-_MOST_SEGMENTS = 5000  # a line has one for each level that it passes, and they are what takes Graphviz its time
+_MOST_SEGMENTS = (
+    5000  # a line has one for each level that it passes, and they are what takes Graphviz its time
+)
 _MOST_INPUTS = 1000
 
 
@@ -22,7 +24,10 @@ def draw_tree(symbols: Sequence[Symbol]) -> Drawing:
     children = [[number[symbol.node.children[at]] for at in symbol.positions] for symbol in symbols]
     _check_size(children)
     parents = Counter(
-        child for symbol, own in zip(symbols, children) if symbol.node.kind not in NO_OUTPUT for child in own
+        child
+        for symbol, own in zip(symbols, children)
+        if symbol.node.kind not in NO_OUTPUT
+        for child in own
     )
     height = max(symbol.height for symbol in symbols)
     boxes, links = [], []
@@ -32,7 +37,8 @@ def draw_tree(symbols: Sequence[Symbol]) -> Drawing:
         ordered = has_output and all(parents[child] == 1 for child in own)
         boxes.append(Box(symbol.width, height, len(symbol.slots) or 1, ordered))
         links += [
-            Link(tail, head, symbol.slot_of(at), weight=1 + has_output) for at, head in zip(symbol.positions, own)
+            Link(tail, head, symbol.slot_of(at), weight=1 + has_output)
+            for at, head in zip(symbol.positions, own)
         ]
     layout = lay_out(boxes, links, gap=40)
 
@@ -45,7 +51,9 @@ def draw_tree(symbols: Sequence[Symbol]) -> Drawing:
             middle = (start[1] + end[1]) / 2
             drawing.marks.append(line(start, (start[0], middle), (end[0], middle), end))
         else:
-            drawing.marks.append(route.path(PURPLE, (4, 3)) if kind in NO_OUTPUT else route.path(INK))
+            drawing.marks.append(
+                route.path(PURPLE, (4, 3)) if kind in NO_OUTPUT else route.path(INK)
+            )
         if kind in DEPENDENCY:
             drawing.marks.append(route.arrow(PURPLE, backwards=link.slot == 0))
     for symbol, (x, y) in zip(symbols, layout.centres):
@@ -55,7 +63,11 @@ def draw_tree(symbols: Sequence[Symbol]) -> Drawing:
 
 def _direct(link: Link, boxes: Sequence[Box], layout: Layout) -> Route | None:
     """A plain S to the next level: nothing is in the way there, and Graphviz's own curve would wander."""
-    box, (x, top), (end, bottom) = boxes[link.tail], layout.centres[link.tail], layout.centres[link.head]
+    box, (x, top), (end, bottom) = (
+        boxes[link.tail],
+        layout.centres[link.tail],
+        layout.centres[link.head],
+    )
     if bottom - top > 2 * box.height:
         return None
     start = x + SLOT * ((link.slot or 0) - (box.slots - 1) / 2)
@@ -70,9 +82,15 @@ def _bars(links: Sequence[Link], boxes: Sequence[Box], layout: Layout) -> set[in
     found = set()
     for tail, group in groupby(links, lambda link: link.tail):
         own, (x, level) = list(group), layout.centres[tail]
-        if boxes[tail].ordered and boxes[tail].slots == 1 and all(_direct(link, boxes, layout) for link in own):
+        if (
+            boxes[tail].ordered
+            and boxes[tail].slots == 1
+            and all(_direct(link, boxes, layout) for link in own)
+        ):
             span = [x, *(layout.centres[link.head][0] for link in own)]
-            if all(max(span) < left or right < min(span) for left, right in taken.setdefault(level, [])):
+            if all(
+                max(span) < left or right < min(span) for left, right in taken.setdefault(level, [])
+            ):
                 taken[level].append((min(span) - 6, max(span) + 6))
                 found.add(tail)
     return found

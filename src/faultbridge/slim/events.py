@@ -7,7 +7,7 @@ from itertools import product
 from math import prod
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of
-from faultbridge.errors import InputError, LimitError, quoted
+from faultbridge.runtime.errors import InputError, LimitError, quoted
 from faultbridge.slim import syntax
 from faultbridge.slim.data import DataModel
 from faultbridge.slim.instances import EventPort, Instance, flag
@@ -41,9 +41,15 @@ class Events:
         fed = {port for links in self.links.values() for port, _ in links}
         fed |= {move.port for move in moves if move.port and not move.receives}
         ports = [
-            m for i in data.instances if not i.is_error_model for m in i.members.values() if isinstance(m, EventPort)
+            m
+            for i in data.instances
+            if not i.is_error_model
+            for m in i.members.values()
+            if isinstance(m, EventPort)
         ]
-        self.unconnected = [port for port in ports if port.declared.direction == "in" and port not in fed]
+        self.unconnected = [
+            port for port in ports if port.declared.direction == "in" and port not in fed
+        ]
 
     def joints(self) -> Iterator[Joint]:
         """Every step that the model can take, time aside."""
@@ -53,7 +59,11 @@ class Events:
             if move.port:
                 yield from self._send(move, move.port)
             else:
-                repairs = [m for m in self.moves if move.resets and m.resets and m.instance is move.instance.error]
+                repairs = [
+                    m
+                    for m in self.moves
+                    if move.resets and m.resets and m.instance is move.instance.error
+                ]
                 yield from _combinations(move, [(repair, repair.guard) for repair in repairs], TRUE)
         for port in self.unconnected:
             if port.owner.parent is None or self.options.open_inputs:
@@ -73,16 +83,23 @@ class Events:
             offers += [(move, condition & move.guard) for move in listeners]
             if not flag(port.properties, "Blocking", True):
                 drops.append(condition)
-            elif listeners or (port.declared.direction == "in" and port not in self.links and port.owner is not own):
+            elif listeners or (
+                port.declared.direction == "in" and port not in self.links and port.owner is not own
+            ):
                 waits.append(condition)
         alone = ~any_of(waits) | any_of(drops) if self.options.blocking else TRUE
         return _combinations(sender, offers, alone if sender else FALSE)
 
     def _connect(self, instance: Instance) -> None:
         for connection in instance.all(syntax.Connection):
-            source, target = instance.visible(connection.source), instance.visible(connection.target)
+            source, target = (
+                instance.visible(connection.source),
+                instance.visible(connection.target),
+            )
             if isinstance(source, EventPort) and isinstance(target, EventPort):
-                ends = [(port.owner is instance, port.declared.direction) for port in (source, target)]
+                ends = [
+                    (port.owner is instance, port.declared.direction) for port in (source, target)
+                ]
                 if ends not in (
                     [(False, "out"), (False, "in")],
                     [(False, "out"), (True, "out")],
@@ -93,7 +110,9 @@ class Events:
                         "output, or from an own input to a subcomponent's input"
                     )
                     raise InputError(problem, connection.source.place)
-                open_ = self.data.active[target.owner] & self.data.in_modes(instance, connection.modes)
+                open_ = self.data.active[target.owner] & self.data.in_modes(
+                    instance, connection.modes
+                )
                 self.links[source].append((target, open_))
 
     def _propagate(self, instance: Instance) -> None:
@@ -109,20 +128,28 @@ class Events:
         for other in (neighbour.error for neighbour in neighbours):
             if instance.error is None or other is None:
                 continue
-            for one, two in ((port, other.members.get(text)) for text, port in instance.error.members.items()):
+            for one, two in (
+                (port, other.members.get(text)) for text, port in instance.error.members.items()
+            ):
                 if isinstance(one, EventPort) and isinstance(two, EventPort):
                     source, target = (one, two) if one.declared.direction == "out" else (two, one)
                     if source.declared.direction != target.declared.direction:
                         self.links[source].append((target, self.data.active[target.owner]))
 
 
-def _combinations(sender: Move | None, offers: list[tuple[Move, Expr]], alone: Expr) -> Iterator[Joint]:
+def _combinations(
+    sender: Move | None, offers: list[tuple[Move, Expr]], alone: Expr
+) -> Iterator[Joint]:
     """Each ready receiver takes one of its enabled transitions; with none ready, the sender needs `alone`."""
     receivers: dict[Instance, list[tuple[Move | None, Expr]]] = defaultdict(list)
     for move, ready in offers:
         receivers[move.instance].append((move, ready))
     choices = [
-        [choice for choice in (*own, (None, ~any_of(ready for _, ready in own))) if choice[1] is not FALSE]
+        [
+            choice
+            for choice in (*own, (None, ~any_of(ready for _, ready in own)))
+            if choice[1] is not FALSE
+        ]
         for own in receivers.values()
     ]
     if prod(map(len, choices)) > _MOST_COMBINATIONS:
@@ -131,6 +158,12 @@ def _combinations(sender: Move | None, offers: list[tuple[Move, Expr]], alone: E
         raise LimitError(f"{first.place}: {problem}")
     for chosen in product(*choices):
         taken = [move for move, _ in chosen if move]
-        guard = all_of([sender.guard if sender else TRUE, *(ready for _, ready in chosen), TRUE if taken else alone])
+        guard = all_of(
+            [
+                sender.guard if sender else TRUE,
+                *(ready for _, ready in chosen),
+                TRUE if taken else alone,
+            ]
+        )
         if guard is not FALSE:
             yield Joint((sender, *taken) if sender else tuple(taken), guard)

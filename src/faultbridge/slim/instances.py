@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from faultbridge.errors import InputError, LimitError, Place, listed, quoted, suggestion
+from faultbridge.runtime.errors import InputError, LimitError, Place, listed, quoted, suggestion
 from faultbridge.slim import syntax
 from faultbridge.slim.parse import ERROR_MODEL
 from faultbridge.slim.syntax import Association, Declaration, Name, Value
@@ -60,7 +60,11 @@ class Instance:
     @property
     def path(self) -> str:
         """Its name from the root; the root has the name of its type."""
-        return f"{self.parent.path}.error" if self.parent and self.is_error_model else self.prefix[:-1] or self.name
+        return (
+            f"{self.parent.path}.error"
+            if self.parent and self.is_error_model
+            else self.prefix[:-1] or self.name
+        )
 
     @property
     def is_error_model(self) -> bool:
@@ -108,9 +112,16 @@ class Instance:
         """One of its own ports or data, or a port of one of its subcomponents."""
         found = self.find(name)
         if isinstance(found, Instance):
-            raise InputError(f"{quoted(name.text)} is a subcomponent, not a port or data", name.place)
-        if found.owner is not self and (found.owner.parent is not self or not found.declared.direction):
-            raise InputError(f"{quoted(name.text)} is hidden: only a subcomponent's own ports are visible", name.place)
+            raise InputError(
+                f"{quoted(name.text)} is a subcomponent, not a port or data", name.place
+            )
+        if found.owner is not self and (
+            found.owner.parent is not self or not found.declared.direction
+        ):
+            raise InputError(
+                f"{quoted(name.text)} is hidden: only a subcomponent's own ports are visible",
+                name.place,
+            )
         return found
 
     def element(self, name: Name) -> Element:
@@ -133,13 +144,22 @@ def instantiate(declarations: list[Declaration], root: str | None, file: str) ->
     if not implementations:
         raise InputError("the file has no component implementation", Place(file))
     if root is None:
-        slots = (item for d in declarations for item in d.items if isinstance(item, syntax.Subcomponent))
-        used = {library.implementation(slot.implementation, library.components).name.text for slot in slots}
+        slots = (
+            item for d in declarations for item in d.items if isinstance(item, syntax.Subcomponent)
+        )
+        used = {
+            library.implementation(slot.implementation, library.components).name.text
+            for slot in slots
+        }
         free = [name for name in implementations if name not in used]
-        for name in () if free else implementations:  # one of them contains itself, and is refused here
+        for name in (
+            () if free else implementations
+        ):  # one of them contains itself, and is refused here
             library.instance(name, None, library.components[name], None)
         if len(free) > 1:
-            raise InputError(f"any of {listed(free)} could be the root; choose one with --root", Place(file))
+            raise InputError(
+                f"any of {listed(free)} could be the root; choose one with --root", Place(file)
+            )
         root = free[0]
     declared = library.implementation(Name(root, Place(file)), library.components)
     instance = library.instance(declared.name.text.partition(".")[0], None, declared, None)
@@ -156,7 +176,9 @@ def unique(named: Iterable[tuple[Name, T]]) -> dict[str, T]:
     lines: dict[str, int] = {}
     for name, thing in named:
         if name.text in found:
-            raise InputError(f"{quoted(name.text)} is already declared in line {lines[name.text]}", name.place)
+            raise InputError(
+                f"{quoted(name.text)} is already declared in line {lines[name.text]}", name.place
+            )
         found[name.text], lines[name.text] = thing, name.place.line
     return found
 
@@ -177,13 +199,23 @@ class _Library:
         return among[fitting[0]]
 
     def instance(
-        self, name: str, parent: Instance | None, declared: Declaration, slot: syntax.Subcomponent | None
+        self,
+        name: str,
+        parent: Instance | None,
+        declared: Declaration,
+        slot: syntax.Subcomponent | None,
     ) -> Instance:
         self.count += 1
         if self.count > _MOST_INSTANCES:
             raise LimitError(f"the model has more than {_MOST_INSTANCES:,} component instances")
-        instance = Instance(name, parent, declared, self._type(declared).items + declared.items, slot)
-        members = (item for item in instance.items if isinstance(item, syntax.Port | syntax.Data | syntax.Subcomponent))
+        instance = Instance(
+            name, parent, declared, self._type(declared).items + declared.items, slot
+        )
+        members = (
+            item
+            for item in instance.items
+            if isinstance(item, syntax.Port | syntax.Data | syntax.Subcomponent)
+        )
         instance.members = unique((item.name, self._member(instance, item)) for item in members)
         instance.modes = unique((mode.name, mode) for mode in instance.all(syntax.Mode))
         starts = [mode for mode in instance.modes.values() if mode.start]
@@ -200,7 +232,9 @@ class _Library:
         name = declared.name.text.partition(".")[0]
         if name not in among or among[name].category != declared.category:
             hint = "" if name in among else suggestion(name, (n for n in among if "." not in n))
-            raise InputError(f"there is no {declared.category} type {quoted(name)}{hint}", declared.name.place)
+            raise InputError(
+                f"there is no {declared.category} type {quoted(name)}{hint}", declared.name.place
+            )
         return among[name]
 
     def _member(
@@ -212,11 +246,15 @@ class _Library:
             outer: Instance | None = owner
             while outer is not None:
                 if outer.declared is declared:
-                    raise InputError(f"{quoted(declared.name.text)} contains itself", item.name.place)
+                    raise InputError(
+                        f"{quoted(declared.name.text)} contains itself", item.name.place
+                    )
                 outer = outer.parent
             member = self.instance(item.name.text, owner, declared, item)
         else:
-            member = EventPort(owner, item) if isinstance(item, syntax.Port) else Element(owner, item)
+            member = (
+                EventPort(owner, item) if isinstance(item, syntax.Port) else Element(owner, item)
+            )
         _apply(member, item.properties)
         return member
 

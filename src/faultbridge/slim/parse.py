@@ -8,8 +8,8 @@ from typing import Any
 
 from lark import Lark, Token, Tree, UnexpectedInput, UnexpectedToken
 
-from faultbridge.errors import InputError, Place, quoted
-from faultbridge.files import Source
+from faultbridge.runtime.errors import InputError, Place, quoted
+from faultbridge.runtime.files import Source
 from faultbridge.slim import syntax
 from faultbridge.slim.syntax import Declaration, Name, Term, Value
 
@@ -36,7 +36,17 @@ _UNSUPPORTED = {
     r"(port|data)\s*\(": "tuples",
 }
 # Where these stand a name may too, so a capital letter in them shows only at the next word.
-_SECTIONS = ("subcomponents", "connections", "flows", "modes", "states", "transitions", "properties", "events", "end")
+_SECTIONS = (
+    "subcomponents",
+    "connections",
+    "flows",
+    "modes",
+    "states",
+    "transitions",
+    "properties",
+    "events",
+    "end",
+)
 _TERMINALS = {"ID": "a name", "NUMBER": "a number", "STRING": "a string", "$END": "the end"}
 
 
@@ -55,7 +65,9 @@ def parse_slim(source: Source) -> list[Declaration]:
 def parse_quoted(value: Value) -> Term:
     """The expression within a property's string."""
     place = value.place
-    term: Term = _parse(value.text, "quoted", Place(place.file, place.line, place.column + (value.kind == "string")))
+    term: Term = _parse(
+        value.text, "quoted", Place(place.file, place.line, place.column + (value.kind == "string"))
+    )
     return term
 
 
@@ -67,7 +79,9 @@ def _parse(text: str, start: str, origin: Place) -> Any:
         raise _refusal(error, text, builder) from None
     built: dict[int, Any] = {}
     for node in tree.iter_subtrees():  # children first, and without recursion
-        children = [built[id(child)] if isinstance(child, Tree) else child for child in node.children]
+        children = [
+            built[id(child)] if isinstance(child, Tree) else child for child in node.children
+        ]
         method = getattr(builder, str(node.data), None)
         built[id(node)] = method(*children) if method else tuple(children)
     return built[id(tree)]
@@ -88,7 +102,8 @@ def _refusal(error: UnexpectedInput, text: str, builder: "_Builder") -> InputErr
         return InputError("curly quotes; a string needs straight ones", place)
     parser: Any = error.interactive_parser
     wanted = sorted(
-        _TERMINALS.get(name) or f'"{_parser().get_terminal(name).pattern.value}"' for name in parser.accepts()
+        _TERMINALS.get(name) or f'"{_parser().get_terminal(name).pattern.value}"'
+        for name in parser.accepts()
     )
     for typed in (match[0].strip() for match in (word, before) if match):
         if typed != typed.lower() and (
@@ -96,7 +111,10 @@ def _refusal(error: UnexpectedInput, text: str, builder: "_Builder") -> InputErr
         ):
             return InputError(f"keywords are in lower case: write {quoted(typed.lower())}", place)
     return InputError(
-        f"expected {' or '.join(wanted)}, not {found}" if len(wanted) < 9 else f"unexpected {found}", place
+        f"expected {' or '.join(wanted)}, not {found}"
+        if len(wanted) < 9
+        else f"unexpected {found}",
+        place,
     )
 
 
@@ -108,21 +126,29 @@ class _Builder:
 
     def place(self, line: int, column: int) -> Place:
         origin = self.origin
-        return Place(origin.file, origin.line + line - 1, column + (origin.column - 1) * (line == 1))
+        return Place(
+            origin.file, origin.line + line - 1, column + (origin.column - 1) * (line == 1)
+        )
 
     def _at(self, token: Token) -> Place:
         return self.place(token.line or 1, token.column or 1)
 
     def _fraction(self, token: Token) -> Fraction:
         if len(token) > 40 or re.search(r"[eE][+-]?0*[1-9]\d\d", token):
-            raise InputError(f"the number {quoted(token)} is too long, too large or too small", self._at(token))
+            raise InputError(
+                f"the number {quoted(token)} is too long, too large or too small", self._at(token)
+            )
         return Fraction(str(token))
 
-    def _declaration(self, category: str, name: Name, items: Any, end: Name, dots: int) -> Declaration:
+    def _declaration(
+        self, category: str, name: Name, items: Any, end: Name, dots: int
+    ) -> Declaration:
         if name.text.count(".") != dots:
             raise InputError("an implementation's name is TYPE.NAME", name.place)
         if end.text != name.text:
-            raise InputError(f"{quoted(name.text)} ends with the name {quoted(end.text)}", end.place)
+            raise InputError(
+                f"{quoted(name.text)} ends with the name {quoted(end.text)}", end.place
+            )
         return Declaration(category, name, tuple(items))
 
     def file(self, *declarations: Declaration) -> list[Declaration]:
@@ -139,11 +165,15 @@ class _Builder:
 
     direction = category
 
-    def component_type(self, category: str, name: Token, ports: Any, properties: Any, end: Name) -> Declaration:
+    def component_type(
+        self, category: str, name: Token, ports: Any, properties: Any, end: Name
+    ) -> Declaration:
         return self._declaration(category, self.name(name), ports + properties, end, 0)
 
     def implementation(self, category: str, name: Name, *rest: Any) -> Declaration:
-        return self._declaration(category, name, (item for section in rest[:-1] for item in section), rest[-1], 1)
+        return self._declaration(
+            category, name, (item for section in rest[:-1] for item in section), rest[-1], 1
+        )
 
     def error_type(self, name: Token, *rest: Any) -> Declaration:
         return self._declaration(ERROR_MODEL, self.name(name), rest[:-1], rest[-1], 0)
@@ -156,10 +186,14 @@ class _Builder:
 
     propagation = event_port
 
-    def data_port(self, name: Token, direction: str, type_: Any, default: Any, properties: Any) -> syntax.Data:
+    def data_port(
+        self, name: Token, direction: str, type_: Any, default: Any, properties: Any
+    ) -> syntax.Data:
         return syntax.Data(self.name(name), direction, type_, default, properties)
 
-    def data(self, name: Token, type_: Any, default: Any, modes: Any, properties: Any) -> syntax.Data:
+    def data(
+        self, name: Token, type_: Any, default: Any, modes: Any, properties: Any
+    ) -> syntax.Data:
         if modes:
             raise InputError("in modes is not supported on data", modes[0].place)
         return self.data_port(name, "", type_, default, properties)
@@ -171,7 +205,9 @@ class _Builder:
         seen = set()
         for literal in literals:
             if str(literal) in seen:
-                raise InputError(f"the literal {quoted(literal)} is listed twice", self._at(literal))
+                raise InputError(
+                    f"the literal {quoted(literal)} is listed twice", self._at(literal)
+                )
             seen.add(str(literal))
         return syntax.DataType("enum", tuple(map(str, literals)))
 
@@ -189,7 +225,9 @@ class _Builder:
 
     accesses = in_modes
 
-    def connection(self, kind: Token | None, source: Name, target: Name, modes: Any) -> syntax.Connection:
+    def connection(
+        self, kind: Token | None, source: Name, target: Name, modes: Any
+    ) -> syntax.Connection:
         return syntax.Connection(str(kind or ""), source, target, modes)
 
     def flow_connection(self, source: Term, target: Name, modes: Any) -> syntax.Flow:
@@ -199,13 +237,19 @@ class _Builder:
         return syntax.Flow(source, target, modes)
 
     def mode(self, name: Token, start: Token | None, invariant: Term | None) -> syntax.Mode:
-        return syntax.Mode(self.name(name), "" if start in (None, "error") else str(start), invariant)
+        return syntax.Mode(
+            self.name(name), "" if start in (None, "error") else str(start), invariant
+        )
 
-    def transition(self, source: Token, trigger: Any, guard: Any, assignments: Any, target: Token) -> syntax.Transition:
+    def transition(
+        self, source: Token, trigger: Any, guard: Any, assignments: Any, target: Token
+    ) -> syntax.Transition:
         return syntax.Transition(self.name(source), trigger, guard, assignments, self.name(target))
 
     def error_event(self, name: Token, rate: Token | None, unit: Token | None) -> syntax.ErrorEvent:
-        return syntax.ErrorEvent(self.name(name), None if rate is None else self._fraction(rate), str(unit or ""))
+        return syntax.ErrorEvent(
+            self.name(name), None if rate is None else self._fraction(rate), str(unit or "")
+        )
 
     def association(self, name: Token, value: Value, *targets: Name) -> syntax.Association:
         return syntax.Association(self.name(name), value, targets)

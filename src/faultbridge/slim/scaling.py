@@ -6,7 +6,7 @@ from fractions import Fraction
 from math import lcm
 
 from faultbridge.encode.expr import Expr, binary, const, floor, ite, operands_first, rebuild, var
-from faultbridge.errors import InputError, Place
+from faultbridge.runtime.errors import InputError, Place
 
 _EXACT = 2**53  # Storm computes in floating point
 
@@ -23,10 +23,14 @@ class Scaled:
         """Its numerator at another scale, at which it is known to be whole."""
         ratio = Fraction(scale, self.scale)
         whole = binary("*", self.expr, const(ratio.numerator))
-        return whole if ratio.denominator == 1 else floor(binary("/", whole, const(ratio.denominator)))
+        return (
+            whole if ratio.denominator == 1 else floor(binary("/", whole, const(ratio.denominator)))
+        )
 
 
-def scaled(roots: Iterable[Expr], variables: Mapping[str, tuple[int, int]], place: Place) -> dict[Expr, Scaled]:
+def scaled(
+    roots: Iterable[Expr], variables: Mapping[str, tuple[int, int]], place: Place
+) -> dict[Expr, Scaled]:
     """Every node below the roots over integers; `variables` gives each number's scale and greatest magnitude."""
     done: dict[Expr, Scaled] = {}
     for node in operands_first(roots):
@@ -40,14 +44,18 @@ def scaled(roots: Iterable[Expr], variables: Mapping[str, tuple[int, int]], plac
         else:
             done[node] = _operation(node.op, [done[arg] for arg in node.args])
         if max(done[node].size, done[node].scale) >= _EXACT:
-            raise InputError("the numbers of this model are too large or too fine to compute with exactly", place)
+            raise InputError(
+                "the numbers of this model are too large or too fine to compute with exactly", place
+            )
     return done
 
 
 def _operation(op: str, args: list[Scaled]) -> Scaled:
     if op == "*":
         left, right = args
-        return Scaled(binary(op, left.expr, right.expr), left.scale * right.scale, left.size * right.size)
+        return Scaled(
+            binary(op, left.expr, right.expr), left.scale * right.scale, left.size * right.size
+        )
     if op == "floor":
         return Scaled(args[0].at(1), 1, args[0].size)
     numbers = [arg for arg in args if arg.expr.type != "bool"]

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, ite, substitute
-from faultbridge.errors import InputError, quoted
+from faultbridge.runtime.errors import InputError, quoted
 from faultbridge.slim.data import DataModel, reads
 from faultbridge.slim.events import Joint
 from faultbridge.slim.timing import Timing
@@ -44,8 +44,12 @@ class Steps:
 
     def joint(self, joint: Joint) -> Rule:
         """The step of some transitions."""
-        updates = self._settle({name: value for move in joint.moves for name, value in move.updates.items()})
-        entered = [self.timing.invariants.get((move.instance, move.target), TRUE) for move in joint.moves]
+        updates = self._settle(
+            {name: value for move in joint.moves for name, value in move.updates.items()}
+        )
+        entered = [
+            self.timing.invariants.get((move.instance, move.target), TRUE) for move in joint.moves
+        ]
         guard = all_of([joint.guard, *substitute(entered, updates)])
         return Rule(tuple(move.written for move in joint.moves), guard, updates)
 
@@ -69,7 +73,9 @@ class Steps:
                 for key in (instance, *instance.members.values()) if wakes is not FALSE else ():
                     if key in self.data.slots and key not in instance.children:
                         slot = self.data.slots[key]
-                        updates[slot.name] = ite(wakes, slot.default, updates.get(slot.name, slot.expr))
+                        updates[slot.name] = ite(
+                            wakes, slot.default, updates.get(slot.name, slot.expr)
+                        )
 
     def _inject(self, updates: dict[str, Expr]) -> None:
         for element, injections in self.data.injections:
@@ -80,7 +86,9 @@ class Steps:
                 if slot.name in nominal or not inputs.isdisjoint(nominal):
                     holds, effect = substitute([injection.holds, injection.effect], nominal)
                     if slot.name in inputs and slot.name not in nominal:
-                        holds &= ~injection.holds  # an effect such as x + 1 is not applied to its own result
+                        holds &= (
+                            ~injection.holds
+                        )  # an effect such as x + 1 is not applied to its own result
                     value = ite(holds, effect, value)
             if value is not slot.expr:
                 updates[slot.name] = value

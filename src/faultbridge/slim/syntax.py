@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from faultbridge.errors import Place
+from faultbridge.runtime.errors import Place
 
 
 @dataclass(frozen=True)

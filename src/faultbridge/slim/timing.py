@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from faultbridge.encode.expr import TRUE, Expr, all_of, binary, const, ite, operands_first
-from faultbridge.errors import InputError, quoted
+from faultbridge.runtime.errors import InputError, quoted
 from faultbridge.slim.data import DataModel
 from faultbridge.slim.instances import Element, Instance
 from faultbridge.slim.syntax import Name, Term
@@ -23,13 +23,21 @@ class Timing:
         self._slopes: dict[Element, dict[Name, Fraction]] = {element: {} for element in self.timed}
         for instance in data.instances:
             for name, mode in instance.modes.items():
-                terms = [t for t in _conjuncts(mode.invariant) if not self._take_slope(instance, mode.name, t)]
+                terms = [
+                    t
+                    for t in _conjuncts(mode.invariant)
+                    if not self._take_slope(instance, mode.name, t)
+                ]
                 if terms:
-                    self.invariants[instance, name] = all_of(data.terms.compile(t, instance, BOOL) for t in terms)
+                    self.invariants[instance, name] = all_of(
+                        data.terms.compile(t, instance, BOOL) for t in terms
+                    )
 
     def holds(self, instance: Instance, mode: str) -> Expr:
         """Whether a mode's invariant holds, if the instance is active and in it."""
-        there = self.data.active[instance] & self.data.in_modes(instance, (instance.modes[mode].name,))
+        there = self.data.active[instance] & self.data.in_modes(
+            instance, (instance.modes[mode].name,)
+        )
         return ~there | self.invariants.get((instance, mode), TRUE)
 
     def tick(self, step: Fraction, readers: list[Expr]) -> dict[str, Expr]:
@@ -40,10 +48,16 @@ class Timing:
             slot, owner = self.data.slots[element], element.owner
             later = binary("+", slot.expr, const(step)) if slot.kind == "clock" else slot.expr
             for mode, slope in self._slopes[element].items():
-                later = ite(self.data.in_modes(owner, (mode,)), binary("+", slot.expr, const(slope * step)), later)
+                later = ite(
+                    self.data.in_modes(owner, (mode,)),
+                    binary("+", slot.expr, const(slope * step)),
+                    later,
+                )
             uses = [node for node in nodes if slot.expr in node.args]
             bounds = [arg for node in uses for arg in node.args if arg is not slot.expr]
-            compared = all(node.op in ("=", "<", "<=") for node in uses) and all(b.op == "const" for b in bounds)
+            compared = all(node.op in ("=", "<", "<=") for node in uses) and all(
+                b.op == "const" for b in bounds
+            )
             if slot.kind == "clock" and compared and slot.expr not in readers:
                 # Above its largest constant, all values of a clock behave alike.
                 largest = max([0, *(bound.value for bound in bounds)])
@@ -57,8 +71,14 @@ class Timing:
         variable, slope = term.args if term.args[0].op == "derivative" else term.args[::-1]
         name = Name(str(variable.value), variable.place)
         element = instance.element(name)
-        if element.declared.type.kind != "continuous" or element.owner is not instance or element not in self._slopes:
-            raise InputError(f"{quoted(name.text)} has no derivative: it is not own continuous data", name.place)
+        if (
+            element.declared.type.kind != "continuous"
+            or element.owner is not instance
+            or element not in self._slopes
+        ):
+            raise InputError(
+                f"{quoted(name.text)} has no derivative: it is not own continuous data", name.place
+            )
         if mode in self._slopes[element]:
             raise InputError(f"{quoted(name.text)} has two derivatives in one mode", name.place)
         self._slopes[element][mode] = Fraction(self.data.terms.compile(slope, None, REAL).value)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from faultbridge.encode.expr import TRUE, Expr, const
-from faultbridge.errors import InputError, Place, quoted, suggestion
-from faultbridge.graphs import reachable
+from faultbridge.runtime.errors import InputError, Place, quoted, suggestion
+from faultbridge.runtime.graphs import reachable
 from faultbridge.slim import syntax
 from faultbridge.slim.data import DataModel
 from faultbridge.slim.instances import EventPort, Instance, flag, unique
@@ -53,7 +53,11 @@ def moves_of(instance: Instance, data: DataModel) -> list[Move]:
     events = unique((event.name, event) for event in instance.all(syntax.ErrorEvent))
     moves = []
     for transition, name in zip(transitions, _names(instance, transitions)):
-        guard = TRUE if transition.guard is None else data.terms.compile(transition.guard, instance, BOOL)
+        guard = (
+            TRUE
+            if transition.guard is None
+            else data.terms.compile(transition.guard, instance, BOOL)
+        )
         guard = data.active[instance] & data.in_modes(instance, (transition.source,)) & guard
         updates = _assignments(instance, transition, data)
         number = instance.mode_number(transition.target)
@@ -64,13 +68,24 @@ def moves_of(instance: Instance, data: DataModel) -> list[Move]:
         port = None
         if transition.trigger and not resets and trigger not in events:
             port = _port(instance, transition.trigger, list(events))
-        written = Written(name, "recovery" if resets or _recovers(instance, transition) else "nominal")
-        if instance.is_error_model and not resets and (port is None or port.declared.direction == "out"):
+        written = Written(
+            name, "recovery" if resets or _recovers(instance, transition) else "nominal"
+        )
+        if (
+            instance.is_error_model
+            and not resets
+            and (port is None or port.declared.direction == "out")
+        ):
             event = events.get(trigger)
             if event and event.rate == 0:
                 guard = ~TRUE
             rate = float(event.rate) if event and event.rate is not None else None
-            written = Written(name, _error_role(instance, transition, bool(event)), rate, event.unit if event else "")
+            written = Written(
+                name,
+                _error_role(instance, transition, bool(event)),
+                rate,
+                event.unit if event else "",
+            )
         place, target = transition.source.place, transition.target.text
         moves.append(Move(written, place, instance, port, resets, guard, updates, target))
     return moves
@@ -85,7 +100,9 @@ def _names(instance: Instance, transitions: list[syntax.Transition]) -> list[str
     places = [transition.source.place for transition in transitions]
     uses, lines = Counter(names), Counter((name, place.line) for name, place in zip(names, places))
     return [
-        name if uses[name] == 1 else f"{name} (line {place.line}{f':{place.column}' * (lines[name, place.line] > 1)})"
+        name
+        if uses[name] == 1
+        else f"{name} (line {place.line}{f':{place.column}' * (lines[name, place.line] > 1)})"
         for name, place in zip(names, places)
     ]
 
@@ -93,22 +110,34 @@ def _names(instance: Instance, transitions: list[syntax.Transition]) -> list[str
 def _port(instance: Instance, name: syntax.Name, events: list[str]) -> EventPort:
     if instance.is_error_model and name.text not in instance.members:
         hint = suggestion(name.text, [*events, *instance.members, RESET])
-        raise InputError(f"{quoted(name.text)} is no error event or propagation of this error model{hint}", name.place)
+        raise InputError(
+            f"{quoted(name.text)} is no error event or propagation of this error model{hint}",
+            name.place,
+        )
     port = instance.visible(name)
     if not isinstance(port, EventPort):
-        raise InputError(f"{quoted(name.text)} is data, not an event port; a condition follows `when`", name.place)
+        raise InputError(
+            f"{quoted(name.text)} is data, not an event port; a condition follows `when`",
+            name.place,
+        )
     return port
 
 
-def _assignments(instance: Instance, transition: syntax.Transition, data: DataModel) -> dict[str, Expr]:
+def _assignments(
+    instance: Instance, transition: syntax.Transition, data: DataModel
+) -> dict[str, Expr]:
     updates = {}
     for name, term in transition.assignments:
         element = instance.element(name)
         if element.owner is not instance or element.declared.direction == "in":
-            raise InputError(f"{quoted(name.text)} cannot be assigned: only own outputs and data can", name.place)
+            raise InputError(
+                f"{quoted(name.text)} cannot be assigned: only own outputs and data can", name.place
+            )
         if element not in data.slots:
             line = data.drivers[element][0][1].target.place.line
-            raise InputError(f"{quoted(name.text)} cannot be assigned: it is driven in line {line}", name.place)
+            raise InputError(
+                f"{quoted(name.text)} cannot be assigned: it is driven in line {line}", name.place
+            )
         if data.slots[element].name in updates:
             raise InputError(f"{quoted(name.text)} is assigned twice in one transition", name.place)
         updates[data.slots[element].name] = data.terms.compile(term, instance, sort_of(element))
@@ -134,7 +163,9 @@ def _error_role(model: Instance, transition: syntax.Transition, by_event: bool) 
     onward = [t for t in model.all(syntax.Transition) if not t.trigger or t.trigger.text != RESET]
 
     def reached(avoiding: str | None) -> dict[str, None]:
-        return reachable([start], lambda s: [t.target.text for t in onward if t.source.text == s != avoiding])
+        return reachable(
+            [start], lambda s: [t.target.text for t in onward if t.source.text == s != avoiding]
+        )
 
     if source not in reached(None if target == source else target):
         return "recovery"

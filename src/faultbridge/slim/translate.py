@@ -8,9 +8,9 @@ from math import lcm
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, any_of, substitute
 from faultbridge.encode.model import Branch, Command, Model, Variable
-from faultbridge.errors import InputError, Place, listed, quoted
-from faultbridge.files import Source
-from faultbridge.graphs import reachable
+from faultbridge.runtime.errors import InputError, Place, listed, quoted
+from faultbridge.runtime.files import Source
+from faultbridge.runtime.graphs import reachable
 from faultbridge.slim.data import DataModel, Slot, within
 from faultbridge.slim.domains import domains
 from faultbridge.slim.events import Events
@@ -79,7 +79,9 @@ def _translate(source: Source, options: SlimOptions, reduce: bool) -> Translatio
     data = DataModel(instantiate(parse_slim(source), options.root, source.name))
     for element in data.elements:
         if step is None and (kind := element.declared.type.kind) in TIMED:
-            problem = f"{quoted(element.path)} is {kind} data, which needs sampled time: give --time-step"
+            problem = (
+                f"{quoted(element.path)} is {kind} data, which needs sampled time: give --time-step"
+            )
             raise InputError(problem, element.declared.name.place)
     moves = [move for instance in data.instances for move in moves_of(instance, data)]
     timing, events = Timing(data), Events(data, moves, options)
@@ -90,7 +92,10 @@ def _translate(source: Source, options: SlimOptions, reduce: bool) -> Translatio
     assumptions = _assumptions(events, options)
     if step is not None and timing.timed:
         readers = [expr for rule in rules for expr in (rule.guard, *rule.updates.values())]
-        readers += [*timing.invariants.values(), *(i.effect for _, own in data.injections for i in own)]
+        readers += [
+            *timing.invariants.values(),
+            *(i.effect for _, own in data.injections for i in own),
+        ]
         rules.append(steps.tick(_TICK, timing.tick(step, readers)))
         transitions.append(_TICK)
         assumptions.append(f"time is sampled in steps of {float(step):g}; this is an approximation")
@@ -98,29 +103,42 @@ def _translate(source: Source, options: SlimOptions, reduce: bool) -> Translatio
     initial = steps.initial()
     rules, checks = _in_range(rules, data, initial)
     rules, constants = without_constants(rules, initial)
-    checks = [replace(check, condition=substitute([check.condition], constants)[0]) for check in checks]
+    checks = [
+        replace(check, condition=substitute([check.condition], constants)[0]) for check in checks
+    ]
     checks = [check for check in checks if check.condition is not FALSE]
     slots = {slot.name: slot for slot in data.slots.values() if slot.name not in constants}
     if reduce:
         rules, dropped = sliced(rules, slots, [check.condition for check in checks])
         if paths := [slots.pop(name).path for name in dropped]:
-            assumptions.append(f"write-only data is left out of the states (--no-reduce keeps it): {listed(paths, 3)}")
+            assumptions.append(
+                f"write-only data is left out of the states (--no-reduce keeps it): {listed(paths, 3)}"
+            )
     model, shown, checks = _model(slots, initial, rules, checks, Place(source.name))
     numbers = {written.name: number for number, written in enumerate(transitions)}
     if len(numbers) < len(transitions):
-        raise InputError("a subcomponent has the name of the root's type, or `error`; rename it", Place(source.name))
+        raise InputError(
+            "a subcomponent has the name of the root's type, or `error`; rename it",
+            Place(source.name),
+        )
     fires = tuple(tuple(numbers[written.name] for written in rule.fires) for rule in rules)
-    return Translation(model, tuple(transitions), fires, shown, tuple(checks), tuple(assumptions), tuple(warnings))
+    return Translation(
+        model, tuple(transitions), fires, shown, tuple(checks), tuple(assumptions), tuple(warnings)
+    )
 
 
 def _time_step(options: SlimOptions) -> Fraction | None:
     if options.time_step is None:
         return None
     text = str(options.time_step).strip()
-    if not re.fullmatch(r"[0-9]{1,20}/0*[1-9][0-9]{0,20}|[0-9]{0,20}\.?[0-9]{1,20}([eE][+-]?[0-9]{1,2})?", text):
+    if not re.fullmatch(
+        r"[0-9]{1,20}/0*[1-9][0-9]{0,20}|[0-9]{0,20}\.?[0-9]{1,20}([eE][+-]?[0-9]{1,2})?", text
+    ):
         text = "0"
     if Fraction(text) == 0:
-        raise InputError(f"--time-step takes a positive number, not {quoted(str(options.time_step))}")
+        raise InputError(
+            f"--time-step takes a positive number, not {quoted(str(options.time_step))}"
+        )
     return Fraction(text)
 
 
@@ -129,8 +147,16 @@ def _unsaid(data: DataModel, events: Events, options: SlimOptions) -> list[str]:
     seen = reachable(data.seen, data.sources)
     read = [element for element in data.elements if element in seen]
     undriven = [e for e in read if e.declared.direction == "in" and e not in data.drivers]
-    bare = [e for e in read if e in data.slots and not e.declared.default and "Default" not in e.properties]
-    deaf = [p for p in events.unconnected if p.owner.parent and (p in events.listeners or p in events.links)]
+    bare = [
+        e
+        for e in read
+        if e in data.slots and not e.declared.default and "Default" not in e.properties
+    ]
+    deaf = [
+        p
+        for p in events.unconnected
+        if p.owner.parent and (p in events.listeners or p in events.links)
+    ]
     findings = {
         "no default, so they start at false, the first literal, the lower bound or 0": [
             e.path for e in bare if e.declared.type.kind != "clock"
@@ -142,7 +168,9 @@ def _unsaid(data: DataModel, events: Events, options: SlimOptions) -> list[str]:
     }
     warnings = [f"{finding}: {listed(paths)}" for finding, paths in findings.items() if paths]
     if len(units := {m.written.unit: None for m in events.moves if m.written.rate is not None}) > 1:
-        warnings.append(f"rates are shown as written, in different units: {listed(unit or 'none' for unit in units)}")
+        warnings.append(
+            f"rates are shown as written, in different units: {listed(unit or 'none' for unit in units)}"
+        )
     return warnings
 
 
@@ -150,11 +178,15 @@ def _assumptions(events: Events, options: SlimOptions) -> list[str]:
     if not events.links and not any(port not in events.unconnected for port in events.listeners):
         return []
     return [
-        "a sender waits until a receiver is ready" if options.blocking else "an event that nobody is ready for is lost"
+        "a sender waits until a receiver is ready"
+        if options.blocking
+        else "an event that nobody is ready for is lost"
     ]
 
 
-def _in_range(rules: list[Rule], data: DataModel, initial: Mapping[str, Expr]) -> tuple[list[Rule], list[Check]]:
+def _in_range(
+    rules: list[Rule], data: DataModel, initial: Mapping[str, Expr]
+) -> tuple[list[Rule], list[Check]]:
     """The rules without the steps that leave a declared range, and checks that none of those can be reached."""
     leaving: dict[Slot, list[Expr]] = {slot: [] for slot in data.slots.values() if slot.bounds}
     by_name = {slot.name: slot for slot in leaving}
@@ -172,21 +204,33 @@ def _in_range(rules: list[Rule], data: DataModel, initial: Mapping[str, Expr]) -
             place, slot = element.declared.name.place, data.slots.get(element)
             problem = f"{quoted(element.path)} leaves its range [{bounds[0]} .. {bounds[1]}]"
             if max(map(abs, bounds)) >= 2**31:
-                raise InputError(f"the range of {quoted(element.path)} must lie within ±2^31", place)
+                raise InputError(
+                    f"the range of {quoted(element.path)} must lie within ±2^31", place
+                )
             if slot and within(initial[slot.name], bounds) is not TRUE:
                 raise InputError(problem, place)
-            condition = any_of(leaving[slot]) if slot else ~within(data.read(element, place), bounds)
+            condition = (
+                any_of(leaving[slot]) if slot else ~within(data.read(element, place), bounds)
+            )
             checks.append(Check(condition, problem, place))
     return kept, checks
 
 
 def _model(
-    slots: Mapping[str, Slot], initial: Mapping[str, Expr], rules: list[Rule], checks: list[Check], place: Place
+    slots: Mapping[str, Slot],
+    initial: Mapping[str, Expr],
+    rules: list[Rule],
+    checks: list[Check],
+    place: Place,
 ) -> tuple[Model, dict[str, Shown], list[Check]]:
     found = domains(slots, initial, rules)
     variables, shown, numbers = [], {}, {}
     for name, slot in slots.items():
-        values = [value.value for value in found[name]] if name in found else list(slot.bounds or slot.values or ())
+        values = (
+            [value.value for value in found[name]]
+            if name in found
+            else list(slot.bounds or slot.values or ())
+        )
         scale = lcm(*(value.denominator for value in values))
         shown[name] = Shown(slot.path, slot.values, scale)
         if slot.kind == "bool":
@@ -196,7 +240,9 @@ def _model(
         numbers[name] = scale, max(abs(low), abs(high))
         legend = "".join(f", {number} = {text}" for number, text in (slot.values or {}).items())
         note = slot.path + f" times {scale}" * (scale > 1) + legend
-        variables.append(Variable(name, int(initial[name].value * scale), (low, max(high, low + 1)), note))
+        variables.append(
+            Variable(name, int(initial[name].value * scale), (low, max(high, low + 1)), note)
+        )
     roots = [expr for rule in rules for expr in (rule.guard, *rule.updates.values())]
     whole = scaled(roots + [check.condition for check in checks], numbers, place)
     commands = tuple(
@@ -205,7 +251,10 @@ def _model(
             whole[rule.guard].expr,
             (
                 Branch(
-                    {n: whole[v].at(shown[n].scale) if n in numbers else whole[v].expr for n, v in rule.updates.items()}
+                    {
+                        n: whole[v].at(shown[n].scale) if n in numbers else whole[v].expr
+                        for n, v in rule.updates.items()
+                    }
                 ),
             ),
         )

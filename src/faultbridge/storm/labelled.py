@@ -18,8 +18,8 @@ import numpy as np
 import stormpy
 from numpy.typing import NDArray
 
-from faultbridge.errors import InputError, Place, listed, quoted, suggestion
-from faultbridge.files import Source, parse_json
+from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
+from faultbridge.runtime.files import Source, parse_json
 from faultbridge.storm.space import bit_array
 
 Json = dict[str, Any]
@@ -54,15 +54,24 @@ def build_prism(source: Source, constants: Mapping[str, object]) -> LabelledSpac
     text = re.sub(r"//.*", "", source.text)  # Storm stops at bytes beyond ASCII even in a comment
     if kind := re.match(r"\s*(pta|popta|pomdp|smg|csg|tsg)\b", text):
         _check_kind(kind[1], source)
-    if composition := re.search(r"\bsystem\b(?=[^;]*\bendsystem\b)", text):  # Storm's conversion would lose steps
+    if composition := re.search(
+        r"\bsystem\b(?=[^;]*\bendsystem\b)", text
+    ):  # Storm's conversion would lose steps
         place = Place(source.name, text.count("\n", 0, composition.start()) + 1)
-        raise InputError("system ... endsystem is not supported, only the standard composition of all modules", place)
-    if not re.search(r"\b(dtmc|ctmc|mdp|ma|ctmdp|probabilistic|stochastic|nondeterministic)\b", text):
+        raise InputError(
+            "system ... endsystem is not supported, only the standard composition of all modules",
+            place,
+        )
+    if not re.search(
+        r"\b(dtmc|ctmc|mdp|ma|ctmdp|probabilistic|stochastic|nondeterministic)\b", text
+    ):
         text = "mdp " + text  # PRISM's default, which Storm does not know
     with _blamed_on(source), tempfile.TemporaryFile() as file:  # Storm reads PRISM from a path only
         file.write(re.sub(r"[^\S\n]", " ", text).encode("ascii", "replace"))
         file.seek(0)
-        program = stormpy.parse_prism_program(f"/dev/fd/{file.fileno()}", prism_compatibility=True, simplify=False)
+        program = stormpy.parse_prism_program(
+            f"/dev/fd/{file.fileno()}", prism_compatibility=True, simplify=False
+        )
         program = program.substitute_formulas()
         unnamed = {
             command.global_index: f"{module.name}.{number}"
@@ -81,7 +90,9 @@ def build_prism(source: Source, constants: Mapping[str, object]) -> LabelledSpac
             again = f" no. {seen[edge['action'], guard]}" * (seen[edge["action"], guard] > 1)
             edge[_TITLE] = f"the command{again} of {automaton['name']} with the guard {guard}"
     _check_kind(document["type"], source)
-    return _build(document, source, constants, {f"{_OWN}{index}": name for index, name in unnamed.items()})
+    return _build(
+        document, source, constants, {f"{_OWN}{index}": name for index, name in unnamed.items()}
+    )
 
 
 def build_jani(source: Source, constants: Mapping[str, object]) -> LabelledSpace:
@@ -92,7 +103,9 @@ def build_jani(source: Source, constants: Mapping[str, object]) -> LabelledSpace
     _check_kind(document.get("type"), source)
     document["properties"] = []
     with _blamed_on(source):
-        stormpy.parse_jani_model_from_string(json.dumps(document))  # from here on its shape can be trusted
+        stormpy.parse_jani_model_from_string(
+            json.dumps(document)
+        )  # from here on its shape can be trusted
     return _build(document, source, constants, {})
 
 
@@ -106,7 +119,9 @@ def _blamed_on(source: Source) -> Iterator[None]:
         at = re.search(r"Parsing error at (\d+):(\d+):", text)
         line = at or re.search(r"\bline (\d+)", text)
         place = Place(source.name, *map(int, line.groups() if line else ()))
-        raise InputError(f"Storm refuses the model: {text[at.end() if at else 0 :].strip()[:400]}", place) from None
+        raise InputError(
+            f"Storm refuses the model: {text[at.end() if at else 0 :].strip()[:400]}", place
+        ) from None
 
 
 def _check_kind(kind: object, source: Source) -> None:
@@ -115,11 +130,15 @@ def _check_kind(kind: object, source: Source) -> None:
         raise InputError(problem, Place(source.name))
 
 
-def _build(document: Json, source: Source, constants: Mapping[str, object], names: Mapping[str, str]) -> LabelledSpace:
+def _build(
+    document: Json, source: Source, constants: Mapping[str, object], names: Mapping[str, str]
+) -> LabelledSpace:
     _define(document, source, constants)
     _one_automaton_each(document)
     variables = _variables(document)
-    locations = {a["name"]: [place["name"] for place in a["locations"]] for a in document["automata"]}
+    locations = {
+        a["name"]: [place["name"] for place in a["locations"]] for a in document["automata"]
+    }
     branches, markers = _separate(document)
     with _blamed_on(source):
         jani, _ = stormpy.parse_jani_model_from_string(json.dumps(document))
@@ -130,12 +149,16 @@ def _build(document: Json, source: Source, constants: Mapping[str, object], name
         options.set_exploration_checks()  # or a variable that leaves its range would wrap around
         built = stormpy.build_model(jani, options=options)
     matrix = built.transition_matrix
-    target = np.fromiter((entry.column for entry in matrix.row_iter(0, matrix.nr_rows - 1)), np.int32)
+    target = np.fromiter(
+        (entry.column for entry in matrix.row_iter(0, matrix.nr_rows - 1)), np.int32
+    )
     choices = np.diff(built.nondeterministic_choice_indices)
     state = np.repeat(np.arange(built.nr_states, dtype=np.int32), choices)
     step, taken = _steps(built, markers)
     stored = {variable.name: variable for variable in built.state_valuations.get_all_variables()}
-    real = np.array([bool(numbers) for numbers in taken])[step]  # not a deadlock's loop, or the step that waits
+    real = np.array([bool(numbers) for numbers in taken])[
+        step
+    ]  # not a deadlock's loop, or the step that waits
     if _TIMED in stored:
         timed = bit_array(built.state_valuations.get_boolean_values(stored[_TIMED]))
         waits = ~real & timed[target] & ~timed[state]
@@ -149,33 +172,55 @@ def _build(document: Json, source: Source, constants: Mapping[str, object], name
     labels = [name for key, name in results.items() if offered.issuperset(key)]
     labels += [branch.command for branch in branches if branch.action is None]
     order = {name: n for n, name in enumerate(names.values())}
-    labels = sorted(dict.fromkeys(labels + [name for name, _ in steps if name]), key=lambda name: order.get(name, -1))
+    labels = sorted(
+        dict.fromkeys(labels + [name for name, _ in steps if name]),
+        key=lambda name: order.get(name, -1),
+    )
 
     def describe(number: int) -> dict[str, str]:
         def value(name: str) -> Any:
             return built.state_valuations.get_value(number, stored[name])
 
-        places = {a: own[value(f"_loc_{a}")] for a, own in locations.items() if len(own) > 1 and f"_loc_{a}" in stored}
-        return places | {name: str(value(name)).lower() for name in sorted(stored) if variables.fullmatch(name)}
+        places = {
+            a: own[value(f"_loc_{a}")]
+            for a, own in locations.items()
+            if len(own) > 1 and f"_loc_{a}" in stored
+        }
+        return places | {
+            name: str(value(name)).lower() for name in sorted(stored) if variables.fullmatch(name)
+        }
 
-    return LabelledSpace(labels, steps, (state[real], step[real], target[real]), list(built.initial_states), describe)
+    return LabelledSpace(
+        labels, steps, (state[real], step[real], target[real]), list(built.initial_states), describe
+    )
 
 
 def _define(document: Json, source: Source, constants: Mapping[str, object]) -> None:
-    undefined = {constant["name"]: constant for constant in document.get("constants", ()) if "value" not in constant}
+    undefined = {
+        constant["name"]: constant
+        for constant in document.get("constants", ())
+        if "value" not in constant
+    }
     for name, value in constants.items():
         if name not in undefined:
             problem = f"--set: the model has no constant {quoted(name)} without a value{suggestion(name, undefined)}"
             raise InputError(problem, Place(source.name))
         kind, text = undefined[name]["type"], str(value).lower()
         kind = kind if isinstance(kind, str) else kind.get("base")
-        readers: dict[str, Callable[[str], object]] = {"bool": {"true": True, "false": False}.__getitem__, "int": int}
+        readers: dict[str, Callable[[str], object]] = {
+            "bool": {"true": True, "false": False}.__getitem__,
+            "int": int,
+        }
         try:
             undefined[name]["value"] = readers.get(kind, _real)(text)
         except (KeyError, ValueError, ArithmeticError):
-            raise InputError(f"--set: {quoted(name)} is of type {kind}, which {quoted(text)} is not") from None
+            raise InputError(
+                f"--set: {quoted(name)} is of type {kind}, which {quoted(text)} is not"
+            ) from None
     if missing := [name for name in undefined if name not in constants]:
-        problem = f"no value for the constant {listed(missing)}; give one with --set {missing[0]}=VALUE"
+        problem = (
+            f"no value for the constant {listed(missing)}; give one with --set {missing[0]}=VALUE"
+        )
         raise InputError(problem, Place(source.name))
 
 
@@ -200,11 +245,19 @@ def _one_automaton_each(document: Json) -> None:
 
 def _variables(document: Json) -> re.Pattern[str]:
     """Matches the names that Storm gives to the model's own state variables and to their array elements."""
-    scopes = [("", document), *((automaton["name"] + "_", automaton) for automaton in document["automata"])]
-    own = [
-        (prefix, v["name"]) for prefix, scope in scopes for v in scope.get("variables", ()) if not v.get("transient")
+    scopes = [
+        ("", document),
+        *((automaton["name"] + "_", automaton) for automaton in document["automata"]),
     ]
-    return re.compile("|".join(rf"({re.escape(prefix)})?{re.escape(name)}(_at_\d+)*" for prefix, name in own))
+    own = [
+        (prefix, v["name"])
+        for prefix, scope in scopes
+        for v in scope.get("variables", ())
+        if not v.get("transient")
+    ]
+    return re.compile(
+        "|".join(rf"({re.escape(prefix)})?{re.escape(name)}(_at_\d+)*" for prefix, name in own)
+    )
 
 
 def _separate(document: Json) -> tuple[list[_Branch], list[str]]:
@@ -221,11 +274,17 @@ def _separate(document: Json) -> tuple[list[_Branch], list[str]]:
             marker = f"{_OWN}edge{position + 1 if (automaton['name'], action) in joint else 0}"
             markers[marker] = None
             for index, destination in enumerate(edge["destinations"], 1):
-                text = f"branch {index} of " * (len(edge["destinations"]) > 1) + edge.get(_TITLE, f"edge {command}")
+                text = f"branch {index} of " * (len(edge["destinations"]) > 1) + edge.get(
+                    _TITLE, f"edge {command}"
+                )
                 branches.append(_Branch(automaton["name"], action, command, text))
-                edges.append(_edge(edge, destination, {"ref": marker, "value": len(branches)}, racing))
+                edges.append(
+                    _edge(edge, destination, {"ref": marker, "value": len(branches)}, racing)
+                )
         automaton["edges"] = edges
-    added: list[Json] = [{"name": name, "type": "real", "transient": True, "initial-value": 0} for name in markers]
+    added: list[Json] = [
+        {"name": name, "type": "real", "transient": True, "initial-value": 0} for name in markers
+    ]
     if racing:
         _add_waiting(document)
         added.append({"name": _TIMED, "type": "bool", "initial-value": False})
@@ -257,7 +316,12 @@ def _add_waiting(document: Json) -> None:
         "rate": {"exp": 1},
         "destinations": [{"location": "l", "assignments": [{"ref": _TIMED, "value": True}]}],
     }
-    waiting = {"name": _OWN + "clock", "locations": [{"name": "l"}], "initial-locations": ["l"], "edges": [edge]}
+    waiting = {
+        "name": _OWN + "clock",
+        "locations": [{"name": "l"}],
+        "initial-locations": ["l"],
+        "edges": [edge],
+    }
     document["automata"].append(waiting)
     document["system"]["elements"].append({"automaton": waiting["name"]})
     for sync in document["system"].get("syncs", ()):
@@ -266,10 +330,16 @@ def _add_waiting(document: Json) -> None:
 
 def _participants(document: Json, sync: Json) -> frozenset[tuple[str, str | None]]:
     elements = document["system"]["elements"]
-    return frozenset((e["automaton"], action) for e, action in zip(elements, sync["synchronise"]) if action is not None)
+    return frozenset(
+        (e["automaton"], action)
+        for e, action in zip(elements, sync["synchronise"])
+        if action is not None
+    )
 
 
-def _results(document: Json, names: Mapping[str, str]) -> dict[frozenset[tuple[str, str | None]], str]:
+def _results(
+    document: Json, names: Mapping[str, str]
+) -> dict[frozenset[tuple[str, str | None]], str]:
     """The label of each set of automata with their actions."""
     results = {}
     for sync in document["system"].get("syncs", ()):
@@ -278,10 +348,15 @@ def _results(document: Json, names: Mapping[str, str]) -> dict[frozenset[tuple[s
     return results
 
 
-def _step(branches: list[_Branch], results: Mapping[frozenset[tuple[str, str | None]], str]) -> tuple[str, str]:
+def _step(
+    branches: list[_Branch], results: Mapping[frozenset[tuple[str, str | None]], str]
+) -> tuple[str, str]:
     if not branches:
         return "", ""
-    name = results.get(frozenset((b.automaton, b.action) for b in branches), branches[0].action or branches[0].command)
+    name = results.get(
+        frozenset((b.automaton, b.action) for b in branches),
+        branches[0].action or branches[0].command,
+    )
     return name, " and ".join(branch.text for branch in branches)
 
 

@@ -12,7 +12,7 @@ import stormpy
 
 from faultbridge.encode.jani import to_jani
 from faultbridge.encode.model import Model, action_name
-from faultbridge.storm import worker
+from faultbridge.runtime import progress
 from faultbridge.storm.space import storm_errors
 
 Term = tuple[int, tuple[int, ...]]  # a coefficient, and an exponent for every parameter
@@ -33,7 +33,9 @@ class Quotient:
         """The exact value, or None at a pole."""
 
         def value(polynomial: Polynomial) -> Fraction:
-            return Fraction(sum(c * math.prod(x**n for x, n in zip(point, powers)) for c, powers in polynomial))
+            return Fraction(
+                sum(c * math.prod(x**n for x, n in zip(point, powers)) for c, powers in polynomial)
+            )
 
         below = math.prod(value(factor) ** power for factor, power in self.factors)
         return self.scale * value(self.numerator) / below if below else None
@@ -43,7 +45,9 @@ class Quotient:
         slope, product, powers = _derived(self.numerator, index), self.numerator, dict(self.factors)
         for factor, power in self.factors:
             if inner := _derived(factor, index):
-                slope = _collected([*_times(slope, factor), *((-power * c, e) for c, e in _times(product, inner))])
+                slope = _collected(
+                    [*_times(slope, factor), *((-power * c, e) for c, e in _times(product, inner))]
+                )
                 product = _collected(_times(product, factor))
                 powers[factor] += 1
         if not slope:
@@ -52,7 +56,9 @@ class Quotient:
             while powers[factor] and (smaller := _divided(slope, factor)):
                 slope, powers[factor] = smaller, powers[factor] - 1
         content, numerator = _without_content(slope)
-        return Quotient(self.scale * content, numerator, tuple(pair for pair in powers.items() if pair[1]))
+        return Quotient(
+            self.scale * content, numerator, tuple(pair for pair in powers.items() if pair[1])
+        )
 
 
 def _constant_quotient(number: Fraction, parameters: int) -> Quotient:
@@ -67,7 +73,9 @@ def _collected(terms: Iterable[Term]) -> Polynomial:
     sums: dict[tuple[int, ...], int] = {}
     for coefficient, exponents in terms:
         sums[exponents] = sums.get(exponents, 0) + coefficient
-    return tuple((sums[exponents], exponents) for exponents in sorted(sums, key=_rank) if sums[exponents])
+    return tuple(
+        (sums[exponents], exponents) for exponents in sorted(sums, key=_rank) if sums[exponents]
+    )
 
 
 def _times(first: Polynomial, second: Polynomial) -> Iterable[Term]:
@@ -75,7 +83,11 @@ def _times(first: Polynomial, second: Polynomial) -> Iterable[Term]:
 
 
 def _derived(polynomial: Polynomial, index: int) -> Polynomial:
-    return tuple((c * e[index], (*e[:index], e[index] - 1, *e[index + 1 :])) for c, e in polynomial if e[index])
+    return tuple(
+        (c * e[index], (*e[:index], e[index] - 1, *e[index + 1 :]))
+        for c, e in polynomial
+        if e[index]
+    )
 
 
 def _divided(polynomial: Polynomial, factor: Polynomial) -> Polynomial | None:
@@ -122,19 +134,31 @@ def solve(model: Model, parameters: tuple[str | None, ...]) -> Solved | Choice:
     It holds where no rate or probability of the model is 0. The model has no cycles but self-loops in timed states.
     """
     with storm_errors():
-        worker.report("building the parametric state space")
+        progress.report("building the parametric state space")
         jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
         options = stormpy.BuilderOptions()
         options.set_build_all_labels()
         options.set_build_choice_labels()
         built = stormpy.build_model[stormpy.RationalFunction](jani, options=options)
-        worker.report(f"solving {built.nr_states:,} states for a rational function")
+        progress.report(f"solving {built.nr_states:,} states for a rational function")
         chain = _JumpChain(built)
         values = chain.values()
         for rows, nodes in chain.choices:
-            if any(_quotient(values[node] - values[nodes[0]], parameters).scale for node in nodes[1:]):
-                labels = {label for row in rows for label in built.choice_labeling.get_labels_of_choice(row)}
-                return Choice(tuple(n for n, command in enumerate(model.commands) if action_name(n, command) in labels))
+            if any(
+                _quotient(values[node] - values[nodes[0]], parameters).scale for node in nodes[1:]
+            ):
+                labels = {
+                    label
+                    for row in rows
+                    for label in built.choice_labeling.get_labels_of_choice(row)
+                }
+                return Choice(
+                    tuple(
+                        n
+                        for n, command in enumerate(model.commands)
+                        if action_name(n, command) in labels
+                    )
+                )
         return Solved(chain.sure, _quotient(values[chain.initial], parameters))
 
 
@@ -154,7 +178,9 @@ class _JumpChain:
         self._rates, self._timed = built.exit_rates, built.markovian_states
         self._failed = built.labeling.get_states("failed")
         self._zero, self._one = _constant(0), _constant(1)
-        self._nodes: list[tuple[Any, Mapping[int, Any]]] = [(self._zero, {n: self._one}) for n in (_FAILED, _NEVER)]
+        self._nodes: list[tuple[Any, Mapping[int, Any]]] = [
+            (self._zero, {n: self._one}) for n in (_FAILED, _NEVER)
+        ]
         self._of_behaviour: dict[tuple[str, ...], int] = {}
         self._of_state: dict[int, int] = {}
         self.choices: list[tuple[range, list[int]]] = []
@@ -203,14 +229,23 @@ class _JumpChain:
             for target, chance in jumps.items():
                 matrix.add_next_value(node, target, chance)
         labels = stormpy.models.StateLabeling(size)
-        for label, nodes in (("init", [self.initial]), ("failed", [_FAILED, _NEVER] if self.sure else [_FAILED])):
+        for label, nodes in (
+            ("init", [self.initial]),
+            ("failed", [_FAILED, _NEVER] if self.sure else [_FAILED]),
+        ):
             labels.add_label(label)
             for node in nodes:
                 labels.add_label_to_state(label, node)
-        rewards = {"time": stormpy.models.SparseRewardModel[kind]([stay for stay, _ in self._nodes])}
-        parts = stormpy.models.SparseModelComponents[kind](matrix.build(size, size), labels, rewards)
+        rewards = {
+            "time": stormpy.models.SparseRewardModel[kind]([stay for stay, _ in self._nodes])
+        }
+        parts = stormpy.models.SparseModelComponents[kind](
+            matrix.build(size, size), labels, rewards
+        )
         query = stormpy.parse_property(f'{"R" if self.sure else "P"}=? [F "failed"]')
-        return list(stormpy.model_checking(stormpy.models.SparseDtmc[kind](parts), query).get_value_vector())
+        return list(
+            stormpy.model_checking(stormpy.models.SparseDtmc[kind](parts), query).get_value_vector()
+        )
 
 
 def _quotient(function: Any, parameters: tuple[str | None, ...]) -> Quotient:
@@ -225,8 +260,12 @@ def _quotient(function: Any, parameters: tuple[str | None, ...]) -> Quotient:
         content, polynomial = _primitive(factor, parameters)
         scale /= content**power
         powers[polynomial] = powers.get(polynomial, 0) + power
-    order = sorted(powers, key=lambda p: (len(p), [[-e for e in exponents] for _, exponents in p], p))
-    return Quotient(scale, numerator, tuple((polynomial, powers[polynomial]) for polynomial in order))
+    order = sorted(
+        powers, key=lambda p: (len(p), [[-e for e in exponents] for _, exponents in p], p)
+    )
+    return Quotient(
+        scale, numerator, tuple((polynomial, powers[polynomial]) for polynomial in order)
+    )
 
 
 def _primitive(factorized: Any, parameters: tuple[str | None, ...]) -> tuple[Fraction, Polynomial]:
@@ -234,8 +273,14 @@ def _primitive(factorized: Any, parameters: tuple[str | None, ...]) -> tuple[Fra
         return Fraction(str(factorized.constant_part())), ((1, (0,) * len(parameters)),)
     terms = []
     for term in stormpy.numbers.developer.cln.expand(factorized):
-        exponents = {variable.name: n for variable, n in term.monomial.exponents} if term.monomial else {}
-        terms.append((Fraction(str(term.coeff)), tuple(exponents.get(name, 0) for name in parameters)))
+        exponents = (
+            {variable.name: n for variable, n in term.monomial.exponents} if term.monomial else {}
+        )
+        terms.append(
+            (Fraction(str(term.coeff)), tuple(exponents.get(name, 0) for name in parameters))
+        )
     common = math.lcm(*(c.denominator for c, _ in terms))
-    content, polynomial = _without_content(_collected((int(c * common), exponents) for c, exponents in terms))
+    content, polynomial = _without_content(
+        _collected((int(c * common), exponents) for c, exponents in terms)
+    )
     return Fraction(content, common), polynomial

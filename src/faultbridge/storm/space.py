@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from faultbridge.encode.evaluate import Indices, StateTable
 from faultbridge.encode.jani import to_jani
 from faultbridge.encode.model import Model
-from faultbridge.errors import FaultbridgeError
+from faultbridge.runtime.errors import FaultbridgeError
 
 Number = float | Fraction
 Goal = Literal["min", "max"]
@@ -47,14 +47,18 @@ def storm_errors() -> Iterator[None]:
 def bit_array(bits: Any) -> NDArray[np.bool_]:
     """One of Storm's bit vectors. Its text form is the only way to read it in bulk."""
     size, *words = bits.store_as_string().split()
-    return np.unpackbits(np.array(words, dtype=np.uint64).astype(">u8").view(np.uint8))[: int(size)].astype(bool)
+    return np.unpackbits(np.array(words, dtype=np.uint64).astype(">u8").view(np.uint8))[
+        : int(size)
+    ].astype(bool)
 
 
 def exact_environment() -> Any:
     """Solver settings that leave no iteration error on models without cycles, such as those of fault trees."""
     environment = stormpy.Environment()
     environment.solver().min_max().method = stormpy.environments.MinMaxMethod.TOPOLOGICAL
-    environment.solver().set_linear_equation_solver_type(stormpy.environments.EquationSolverType.TOPOLOGICAL)
+    environment.solver().set_linear_equation_solver_type(
+        stormpy.environments.EquationSolverType.TOPOLOGICAL
+    )
     return environment
 
 
@@ -64,7 +68,9 @@ class StateSpace:
     def __init__(self, model: Model, exact: bool = False, valuations: bool = False) -> None:
         self.model, self.exact = model, exact
         # Without instantaneous commands it is a Markov chain, which Storm builds faster.
-        self.is_chain = model.kind != "mdp" and all(command.rate is not None for command in model.commands)
+        self.is_chain = model.kind != "mdp" and all(
+            command.rate is not None for command in model.commands
+        )
         if self.is_chain:
             model = replace(model, kind="ctmc")
         with storm_errors():
@@ -72,7 +78,9 @@ class StateSpace:
             options = stormpy.BuilderOptions()
             options.set_build_all_labels()
             options.set_build_state_valuations(valuations)
-            self.built = stormpy.build_model[stormpy.Rational if exact else float](self._jani, options=options)
+            self.built = stormpy.build_model[stormpy.Rational if exact else float](
+                self._jani, options=options
+            )
         self.size: int = self.built.nr_states
         self.initial: int = self.built.initial_states[0]
 
@@ -92,10 +100,14 @@ class StateSpace:
         formula = f'{measure}{"" if self.is_chain else goal}=? [F "failed"]'
         with storm_errors():
             environment = stormpy.environments.exact() if self.exact else exact_environment()
-            result = stormpy.model_checking(self.built, stormpy.parse_property(formula), environment=environment)
+            result = stormpy.model_checking(
+                self.built, stormpy.parse_property(formula), environment=environment
+            )
             values = result.get_value_vector()
         if self.exact:
-            return [math.inf if stormpy.numbers.is_infinity(v) else Fraction(str(v)) for v in values]
+            return [
+                math.inf if stormpy.numbers.is_infinity(v) else Fraction(str(v)) for v in values
+            ]
         return list(values)
 
     @cached_property
@@ -105,10 +117,14 @@ class StateSpace:
         known = {variable.name: variable for variable in stored.get_all_variables()}
         columns: dict[str, NDArray[Any]] = {}
         for variable in self.model.variables:
-            if variable.name not in known:  # Storm makes a constant of a variable that nothing assigns
+            if (
+                variable.name not in known
+            ):  # Storm makes a constant of a variable that nothing assigns
                 columns[variable.name] = np.full(self.size, variable.initial)
             elif variable.bounds:
-                columns[variable.name] = np.array(stored.get_int64_values(known[variable.name]), dtype=np.int64)
+                columns[variable.name] = np.array(
+                    stored.get_int64_values(known[variable.name]), dtype=np.int64
+                )
             else:
                 columns[variable.name] = bit_array(stored.get_boolean_values(known[variable.name]))
         return StateTable(self.model, columns, self.size)
@@ -117,13 +133,27 @@ class StateSpace:
         """The transitions of a timed model, in floating point."""
         sparse = self.built.transition_matrix
         rows = sparse.nr_rows
-        entries = np.array([(e.column, e.value) for e in sparse.row_iter(0, rows - 1)], dtype=float).reshape(-1, 2)
+        entries = np.array(
+            [(e.column, e.value) for e in sparse.row_iter(0, rows - 1)], dtype=float
+        ).reshape(-1, 2)
         choice = np.repeat(np.arange(rows), [len(sparse.get_row(row)) for row in range(rows)])
         if self.is_chain:
             return Matrix(
-                np.ones(rows, bool), np.arange(rows + 1), choice, entries[:, 0].astype(np.intp), entries[:, 1]
+                np.ones(rows, bool),
+                np.arange(rows + 1),
+                choice,
+                entries[:, 0].astype(np.intp),
+                entries[:, 1],
             )
         first_choice = np.array(self.built.nondeterministic_choice_indices, dtype=np.intp)
         timed = bit_array(self.built.markovian_states)
-        scale = np.repeat(np.where(timed, np.array(self.built.exit_rates), 1.0), np.diff(first_choice))
-        return Matrix(timed, first_choice, choice, entries[:, 0].astype(np.intp), entries[:, 1] * scale[choice])
+        scale = np.repeat(
+            np.where(timed, np.array(self.built.exit_rates), 1.0), np.diff(first_choice)
+        )
+        return Matrix(
+            timed,
+            first_choice,
+            choice,
+            entries[:, 0].astype(np.intp),
+            entries[:, 1] * scale[choice],
+        )

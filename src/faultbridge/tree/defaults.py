@@ -5,9 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Literal
 
-from faultbridge.errors import listed
-from faultbridge.graphs import reachable
-from faultbridge.tree.activation import Activation, activation
+from faultbridge.runtime.errors import listed
+from faultbridge.runtime.graphs import reachable
 from faultbridge.tree.model import (
     FORWARDING,
     PRIORITY,
@@ -19,12 +18,16 @@ from faultbridge.tree.model import (
     Semantics,
     children_first,
 )
+from faultbridge.tree.semantics.activation import Activation, activation
 
 Ties = Literal["inclusive", "exclusive"]
 
 
 def resolve(
-    tree: FaultTree, semantics: Semantics, ties: Ties | None = None, dormancy: Fraction | None = None
+    tree: FaultTree,
+    semantics: Semantics,
+    ties: Ties | None = None,
+    dormancy: Fraction | None = None,
 ) -> FaultTree:
     """The tree with a dormancy factor on every event and a tie rule on every priority gate."""
     inclusive = ties == "inclusive" if ties else semantics == "dft"
@@ -40,8 +43,12 @@ def resolve(
     warnings = list(tree.warnings)
     awake = activation(tree) if tree.gates([Kind.SPARE]) else Activation({}, frozenset())
     asleep = [nodes[name] for name in awake.never_active(nodes)]
-    if slowed := [node.name for node in asleep if isinstance(node, Event) and node.rate and node.dorm != 1]:
-        warnings.append(f"nothing ever activates {listed(slowed)}, so the dormant rate applies for good; see `check`")
+    if slowed := [
+        node.name for node in asleep if isinstance(node, Event) and node.rate and node.dorm != 1
+    ]:
+        warnings.append(
+            f"nothing ever activates {listed(slowed)}, so the dormant rate applies for good; see `check`"
+        )
     if dormancy is None and (unsure := _unsure_dormancy(tree, awake, semantics)):
         warnings.append(
             f"no dorm= on {listed(unsure)}, which can be dormant: taken as {int(semantics == 'dft')}, "
@@ -59,18 +66,30 @@ def resolve(
 
 def _in_spares(tree: FaultTree, spellings: set[str]) -> set[str]:
     """The nodes in the spares of gates with these keywords. A nested gate's own spares follow its own keyword."""
-    spares = [unit for gate in tree.gates([Kind.SPARE]) if gate.spelling in spellings for unit in gate.children[1:]]
-    return set(reachable(spares, lambda n: tree.nodes[n].children[: 1 if tree.nodes[n].kind is Kind.SPARE else None]))
+    spares = [
+        unit
+        for gate in tree.gates([Kind.SPARE])
+        if gate.spelling in spellings
+        for unit in gate.children[1:]
+    ]
+    return set(
+        reachable(
+            spares,
+            lambda n: tree.nodes[n].children[: 1 if tree.nodes[n].kind is Kind.SPARE else None],
+        )
+    )
 
 
 def _unsure_dormancy(tree: FaultTree, awake: Activation, semantics: Semantics) -> list[str]:
-    unset = [e.name for e in tree.events if e.dorm is None and (e.rate or e.law)]
+    unset = [e.name for e in tree.events if e.dorm is None and (e.rate or e.distribution)]
     if not unset:
         return []
     clear = set()
     if semantics == "nddft":
-        clear = _in_spares(tree, {"hsp"}) | (_in_spares(tree, {"csp"}) - _in_spares(tree, {"wsp", "spare"}))
-    return [name for name in unset if name in awake.wakers and name not in clear]
+        clear = _in_spares(tree, {"hsp"}) | (
+            _in_spares(tree, {"csp"}) - _in_spares(tree, {"wsp", "spare"})
+        )
+    return [name for name in unset if name in awake.activated_by and name not in clear]
 
 
 def can_tie(tree: FaultTree, gates: Sequence[Gate], semantics: Semantics) -> list[str]:
@@ -91,7 +110,9 @@ def can_tie(tree: FaultTree, gates: Sequence[Gate], semantics: Semantics) -> lis
     for name in reachable([g.name for g in gates], causes.__getitem__):
         for cause in causes[name]:
             listings[cause] = listings.get(cause, 0) + 1
-    bit = {name: 1 << n for n, name in enumerate(name for name, count in listings.items() if count > 1)}
+    bit = {
+        name: 1 << n for n, name in enumerate(name for name, count in listings.items() if count > 1)
+    }
     masks = dict.fromkeys(causes, 0) | bit
     changed = True
     order = children_first(tree.nodes, tree.nodes)
@@ -103,7 +124,11 @@ def can_tie(tree: FaultTree, gates: Sequence[Gate], semantics: Semantics) -> lis
                 mask |= masks[cause]
             changed |= mask != masks[name]
             masks[name] = mask
-    return [gate.name for gate in gates if _overlap([masks[child] for child in gate.children], gate.kind)]
+    return [
+        gate.name
+        for gate in gates
+        if _overlap([masks[child] for child in gate.children], gate.kind)
+    ]
 
 
 def _overlap(masks: list[int], kind: Kind) -> bool:

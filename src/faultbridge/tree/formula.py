@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from faultbridge.errors import InputError, Place, quoted, suggestion
+from faultbridge.runtime.errors import InputError, Place, quoted, suggestion
 
 _GRAMMAR = r"""
 ?sum: product | sum "+" product -> add | sum "-" product -> sub
@@ -22,7 +22,13 @@ NAME: /[^\W\d]\w*/
 """
 _NUMBER = re.compile(r"\+?([0-9]{1,60}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?0*[0-9]{1,3})?")
 _SIGNS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "^"}
-_OPERATIONS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
+_OPERATIONS = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "^": operator.pow,
+}
 _LONGEST = 500
 _MOST_BITS = 4000
 _HIGHEST_POWER = 300
@@ -42,13 +48,18 @@ class Formula:
         return self.op.join(t if re.fullmatch(r"[\w.]+", t) else f"({t})" for t in texts)
 
 
-def parse_value(text: str, parameters: Mapping[str, Fraction | None], place: Place | None) -> Fraction | Formula:
+def parse_value(
+    text: str, parameters: Mapping[str, Fraction | None], place: Place | None
+) -> Fraction | Formula:
     """A number, or a formula if it uses parameters that have no value."""
     if _NUMBER.fullmatch(text):
         return Fraction(text)
     text = text.replace("−", "-")
     if re.search(r"[0-9],[0-9]|^,[0-9]", text):
-        raise InputError(f"{quoted(text)} has a decimal comma or a thousands separator; write it as in 1234.5", place)
+        raise InputError(
+            f"{quoted(text)} has a decimal comma or a thousands separator; write it as in 1234.5",
+            place,
+        )
     if len(text) > _LONGEST:
         raise InputError(f"a value is longer than the limit of {_LONGEST} characters", place)
     from lark import LarkError
@@ -77,7 +88,9 @@ def _parser() -> Any:
     return Lark(_GRAMMAR, start="sum", parser="lalr")
 
 
-def _value(node: Any, parameters: Mapping[str, Fraction | None], place: Place | None) -> Fraction | Formula:
+def _value(
+    node: Any, parameters: Mapping[str, Fraction | None], place: Place | None
+) -> Fraction | Formula:
     if isinstance(node, str):
         text = str(node)
         if text[0] in ".0123456789":
@@ -86,7 +99,9 @@ def _value(node: Any, parameters: Mapping[str, Fraction | None], place: Place | 
             return Fraction(text)
         if text not in parameters:
             hint = suggestion(text, parameters)
-            raise InputError(f"{quoted(text)} is neither a finite number nor a declared param{hint}", place)
+            raise InputError(
+                f"{quoted(text)} is neither a finite number nor a declared param{hint}", place
+            )
         value = parameters[text]
         return Formula(text) if value is None else value
     operands = [_value(child, parameters, place) for child in node.children]
@@ -95,7 +110,9 @@ def _value(node: Any, parameters: Mapping[str, Fraction | None], place: Place | 
     return _apply(_SIGNS[node.data], operands[0], operands[1], place)
 
 
-def _apply(op: str, a: Fraction | Formula, b: Fraction | Formula, place: Place | None) -> Fraction | Formula:
+def _apply(
+    op: str, a: Fraction | Formula, b: Fraction | Formula, place: Place | None
+) -> Fraction | Formula:
     if op == "^" and (isinstance(b, Formula) or b.denominator != 1 or abs(b) > _HIGHEST_POWER):
         raise InputError(f"an exponent must be a whole number up to {_HIGHEST_POWER}", place)
     if op == "/" and b == 0:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Literal
 
-from faultbridge.errors import Place
+from faultbridge.runtime.errors import Place
 from faultbridge.tree.formula import Formula
 
 Semantics = Literal["nddft", "dft"]
@@ -39,7 +39,7 @@ NO_OUTPUT = DEPENDENCY | RESTRICTION
 
 
 @dataclass(frozen=True, slots=True)
-class Law:
+class Distribution:
     """A lifetime that is not Markovian: Weibull (shape, scale), or log-normal (mean, stddev of the logarithm)."""
 
     name: Literal["weibull", "lognormal"]
@@ -60,7 +60,7 @@ class Event:
     dorm: Fraction | None = None
     prob: Fraction | None = None
     phases: int = 1
-    law: Law | None = None
+    distribution: Distribution | None = None
     formulas: tuple[tuple[str, Formula], ...] = ()
     place: Place | None = field(default=None, compare=False)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from faultbridge.errors import InputError, Place, listed, quoted, suggestion
+from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
 from faultbridge.tree.model import (
     DEPENDENCY,
     NO_OUTPUT,
@@ -45,9 +45,13 @@ def build_tree(
         _check_numbers(node)
         table[node.name] = node
     if top not in table:
-        raise InputError(f"the top {quoted(top)} is not declared{suggestion(top, table)}", top_place)
+        raise InputError(
+            f"the top {quoted(top)} is not declared{suggestion(top, table)}", top_place
+        )
     if table[top].kind in NO_OUTPUT:
-        raise InputError(f"the top {quoted(top)} is a {table[top].kind}, which has no output", top_place)
+        raise InputError(
+            f"the top {quoted(top)} is a {table[top].kind}, which has no output", top_place
+        )
     trimmed = []
     for node in list(table.values()):
         if isinstance(node, Gate):
@@ -64,7 +68,9 @@ def build_tree(
 
 def _check_name(node: Node) -> None:
     name = node.name
-    if not name or (not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name)):
+    if not name or (
+        not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name)
+    ):
         raise InputError(f"the name {quoted(name)} is empty or has a control character", node.place)
 
 
@@ -75,12 +81,25 @@ def _check_numbers(node: Node) -> None:
     if isinstance(node, Gate):
         numbers = {"the probability" if node.kind is Kind.PDEP else "the factor": node.value}
     else:
-        numbers = {"lambda": node.rate, "dorm": node.dorm or Fraction(0), "the probability": node.prob or Fraction(0)}
+        numbers = {
+            "lambda": node.rate,
+            "dorm": node.dorm or Fraction(0),
+            "the probability": node.prob or Fraction(0),
+        }
         if not 1 <= node.phases <= MAX_PHASES:
             raise refuse(f"phases must lie between 1 and {MAX_PHASES:,}")
-        if node.law and not all(SMALLEST <= n <= LARGEST for n in (node.law.second, abs(node.law.first) or 1)):
-            raise refuse(f"the parameters of the {node.law.name} distribution must lie between 1e-100 and 1e100")
-        if node.law and node.law.name == "weibull" and node.law.first <= 0:
+        if node.distribution and not all(
+            SMALLEST <= n <= LARGEST
+            for n in (node.distribution.second, abs(node.distribution.first) or 1)
+        ):
+            raise refuse(
+                f"the parameters of the {node.distribution.name} distribution must lie between 1e-100 and 1e100"
+            )
+        if (
+            node.distribution
+            and node.distribution.name == "weibull"
+            and node.distribution.first <= 0
+        ):
             raise refuse("the shape must be positive")
     for what, number in numbers.items():
         if number.numerator < 0:
@@ -106,13 +125,20 @@ def _checked_gate(gate: Gate, table: dict[str, Node]) -> Gate:
             raise refuse(f"has the trigger {quoted(gate.children[0])}, which has no output")
         for child in gate.children[1:]:
             if not isinstance(table[child], Event):
-                raise refuse(f"has the gate {quoted(child)} as a dependent; only basic events can be dependents")
+                raise refuse(
+                    f"has the gate {quoted(child)} as a dependent; only basic events can be dependents"
+                )
         return gate
     children = tuple(c for c in gate.children if table[c].kind not in NO_OUTPUT)
     if not children:
-        raise refuse("has no input" + (": dependencies and restrictions have no output" if gate.children else ""))
+        raise refuse(
+            "has no input"
+            + (": dependencies and restrictions have no output" if gate.children else "")
+        )
     if gate.kind is Kind.VOT and not 1 <= gate.k <= len(children):
-        raise refuse(f"has the threshold {gate.k}, which is not between 1 and its {len(children)} inputs")
+        raise refuse(
+            f"has the threshold {gate.k}, which is not between 1 and its {len(children)} inputs"
+        )
     if gate.kind in (Kind.SPARE, Kind.MUTEX) and len(set(children)) < len(children):
         raise refuse(f"lists {quoted(Counter(children).most_common(1)[0][0])} twice")
     return gate if len(children) == len(gate.children) else replace(gate, children=children)
@@ -123,7 +149,9 @@ def _check_primaries(table: dict[str, Node]) -> None:
     for node in table.values():
         if node.kind is Kind.SPARE and owner.setdefault(node.children[0], node.name) != node.name:
             gates = listed([owner[node.children[0]], node.name])
-            raise InputError(f"{quoted(node.children[0])} is the primary of two spare gates: {gates}", node.place)
+            raise InputError(
+                f"{quoted(node.children[0])} is the primary of two spare gates: {gates}", node.place
+            )
 
 
 def _check_depth(table: dict[str, Node]) -> None:
@@ -133,7 +161,12 @@ def _check_depth(table: dict[str, Node]) -> None:
         for child in node.children:
             if child not in depth:
                 through = "" if child == name else f" through {quoted(child)}"
-                raise InputError(f"the gates form a cycle: {quoted(name)} is its own input{through}", node.place)
+                raise InputError(
+                    f"the gates form a cycle: {quoted(name)} is its own input{through}", node.place
+                )
         depth[name] = 1 + max((depth[c] for c in node.children), default=0)
         if depth[name] > MAX_DEPTH:
-            raise InputError(f"{quoted(name)} is nested deeper than the limit of {MAX_DEPTH:,} levels", node.place)
+            raise InputError(
+                f"{quoted(name)} is nested deeper than the limit of {MAX_DEPTH:,} levels",
+                node.place,
+            )

@@ -5,13 +5,24 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
-from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, at_least, binary, const, equals, var
+from faultbridge.encode.expr import (
+    FALSE,
+    TRUE,
+    Expr,
+    all_of,
+    any_of,
+    at_least,
+    binary,
+    const,
+    equals,
+    var,
+)
 from faultbridge.encode.model import Variable, identifier
 from faultbridge.tree.formula import Formula
 from faultbridge.tree.model import FORWARDING, NO_OUTPUT, PRIORITY, Event, Gate, Kind, Node
-from faultbridge.tree.ordering import ordered_dependents
-from faultbridge.tree.structure import Structure
-from faultbridge.tree.system import System
+from faultbridge.tree.semantics.ordering import ordered_dependents
+from faultbridge.tree.semantics.structure import Structure
+from faultbridge.tree.semantics.system import System
 
 # failed, safe: a node's status. A pdep counts as failed once it has fired, and as drawn once its lot is cast.
 # uses: the position of the child that a spare gate holds. taken: a shared spare is held. woken: a unit is awake.
@@ -40,9 +51,12 @@ class Layout:
         self.system, self.free, self.reductions = system, free, reductions
         self.structure = structure = Structure(system)
         self.position = {name: number for number, name in enumerate(system.nodes)}
-        self.parents = {n: [g.name for g in users if g.kind not in NO_OUTPUT] for n, users in system.users.items()}
+        self.parents = {
+            n: [g.name for g in users if g.kind not in NO_OUTPUT]
+            for n, users in system.users.items()
+        }
         self.spare_gates = system.gates([Kind.SPARE])
-        self.has_dormant_gates = any(gate.name in system.wakers for gate in self.spare_gates)
+        self.has_dormant_gates = any(gate.name in system.activated_by for gate in self.spare_gates)
         self.choosing = [
             gate
             for gate in self.spare_gates
@@ -53,7 +67,9 @@ class Layout:
             for name in structure.above([gate.name]):
                 self.choosing_below.setdefault(name, []).append(gate)
         self.forwarding = system.gates(FORWARDING)
-        self.dependents = list(dict.fromkeys(name for d in self.forwarding for name in d.children[1:]))
+        self.dependents = list(
+            dict.fromkeys(name for d in self.forwarding for name in d.children[1:])
+        )
         # Under dft these fail one a round; the order of the others cannot matter, so they join their trigger's.
         self.ordered = dict.fromkeys(self.dependents if system.semantics == "dft" else ())
         if self.ordered and reductions.dominated:
@@ -83,17 +99,19 @@ class Layout:
                 self._add("uses", name, 0, len(node.children) - 1)
             elif node.kind is Kind.PAND and not node.inclusive:
                 self._add("count", name, 0, len(node.children) - 1)
-            holders = system.holders(name)
+            holders = system.spare_gates_of(name)
             if len(holders) > 1:
                 self._add("taken", name, any(gate.children[0] == name for gate in holders))
-            if holders and structure.woken_events(name):
+            if holders and structure.events_activated_by(name):
                 self._add("woken", name, False)
         for number, machine in enumerate(system.machines or ()):
             self._add("machine", str(number), machine.initial, machine.states - 1)
         if any(event.prob for event in system.events):
             self._add("stage", "", 0, len(self.drawn_events) + 1)
 
-    def _add(self, field: Field, name: str, initial: bool | int, highest: int | None = None) -> None:
+    def _add(
+        self, field: Field, name: str, initial: bool | int, highest: int | None = None
+    ) -> None:
         if highest != 0:
             bounds = None if highest is None else (0, highest)
             text = identifier(field, self.position.get(name, 0), name)
@@ -108,7 +126,10 @@ class Layout:
             return const(formula)
         if not formula.operands:
             return var(
-                self.parameters.setdefault(formula.op, identifier("p", len(self.parameters), formula.op)), "real"
+                self.parameters.setdefault(
+                    formula.op, identifier("p", len(self.parameters), formula.op)
+                ),
+                "real",
             )
         left, right = map(self._formula, formula.operands)
         if formula.op != "^":
@@ -122,7 +143,9 @@ class Layout:
 class View:
     """A state as expressions over the state before a command. The `pinned` nodes are known not to fail."""
 
-    def __init__(self, layout: Layout, values: dict[Key, Expr], pinned: Collection[str] = ()) -> None:
+    def __init__(
+        self, layout: Layout, values: dict[Key, Expr], pinned: Collection[str] = ()
+    ) -> None:
         self.layout, self.values, self.pinned = layout, values, pinned
 
     def copy(self) -> "View":
@@ -131,7 +154,9 @@ class View:
 
     def set(self, field: Field, name: str, value: Expr) -> bool:
         """Change a variable, if there is one; tell whether that was a change."""
-        if self.values.get((field, name), value) is value or (field == "failed" and name in self.pinned):
+        if self.values.get((field, name), value) is value or (
+            field == "failed" and name in self.pinned
+        ):
             return False
         self.values[field, name] = value
         return True
@@ -154,7 +179,9 @@ class View:
 
     def fired(self, dependency: Gate) -> Expr:
         """Whether a dependency is in force."""
-        return self.failed(dependency.name if dependency.kind is Kind.PDEP else dependency.children[0])
+        return self.failed(
+            dependency.name if dependency.kind is Kind.PDEP else dependency.children[0]
+        )
 
     def holds(self, gate: Gate, position: int) -> Expr:
         """Whether a spare gate that has not failed holds its child at this position."""
@@ -162,7 +189,11 @@ class View:
 
     def has_lost(self, gate: Gate, since: "View | None" = None) -> Expr:
         """Whether a spare gate's unit has failed and the gate has yet to answer; `since` a state where it had not."""
-        changed = [(i, u) for i, u in enumerate(gate.children) if not since or self.failed(u) is not since.failed(u)]
+        changed = [
+            (i, u)
+            for i, u in enumerate(gate.children)
+            if not since or self.failed(u) is not since.failed(u)
+        ]
         lost = any_of(self.holds(gate, i) & self.failed(unit) for i, unit in changed)
         return ~self.failed(gate.name) & lost
 
@@ -172,7 +203,7 @@ class View:
 
     def is_active(self, name: str) -> Expr:
         """Whether an event or a spare gate is active, as far as that matters."""
-        units = self.layout.system.sensitive_to(name)
+        units = self.layout.system.activating_units(name)
         return TRUE if units is None else any_of(self.flag("woken", unit) for unit in units)
 
     def breaks(self, restriction: Gate) -> Expr:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, binary, const, ite
 from faultbridge.encode.tree.layout import View
-from faultbridge.tree.system import TransitionLike
+from faultbridge.tree.semantics.system import TransitionLike
 
 
 def step_machines(view: View, failing: Mapping[str, Expr]) -> dict[str, dict[str, Expr]]:
@@ -32,7 +32,9 @@ def step_machines(view: View, failing: Mapping[str, Expr]) -> dict[str, dict[str
                     sources.setdefault((claim.gate, claim.spare), {})[transition.source] = TRUE
             for (gate, spare), table in sources.items():
                 spares = own.setdefault(gate, {})
-                spares[spare] = spares.get(spare, FALSE) | (matches & _lookup(state, table, FALSE, machine.states))
+                spares[spare] = spares.get(spare, FALSE) | (
+                    matches & _lookup(state, table, FALSE, machine.states)
+                )
         view.set("machine", str(number), target)
         for gate, spares in own.items():
             earlier = claims.setdefault(gate, {})
@@ -51,6 +53,10 @@ def _lookup(index: Expr, table: Mapping[int, Expr], default: Expr, size: int) ->
             return table[low] if inside else default
         middle = (low + high) // 2
         below = search(low, middle, [k for k in inside if k < middle])
-        return ite(binary("<", index, const(middle)), below, search(middle, high, [k for k in inside if k >= middle]))
+        return ite(
+            binary("<", index, const(middle)),
+            below,
+            search(middle, high, [k for k in inside if k >= middle]),
+        )
 
     return search(0, size, keys)

@@ -3,11 +3,22 @@
 import heapq
 from collections.abc import Callable, Iterable, Mapping
 
-from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, at_least, binary, const, ite, total
+from faultbridge.encode.expr import (
+    FALSE,
+    TRUE,
+    Expr,
+    all_of,
+    any_of,
+    at_least,
+    binary,
+    const,
+    ite,
+    total,
+)
 from faultbridge.encode.tree.layout import View
 from faultbridge.encode.tree.machines import step_machines
-from faultbridge.tree.chance import Draw
 from faultbridge.tree.model import FORWARDING, RESTRICTION, STATIC, Event, Gate, Kind
+from faultbridge.tree.semantics.chance import Draw
 
 
 class Round:
@@ -36,7 +47,11 @@ class Round:
         for name in self._changed:
             if isinstance(self.system.nodes[name], Event):
                 self.failing[name] = self.now.failed(name) & ~self.before.failed(name)
-                self.now.set("count", name, ite(self.now.failed(name), const(0), self.now.number("count", name)))
+                self.now.set(
+                    "count",
+                    name,
+                    ite(self.now.failed(name), const(0), self.now.number("count", name)),
+                )
         if self.system.machines is not None:
             self._claimed = step_machines(self.now, self.failing)
         self._gates(parent for name in self._changed for parent in self.layout.parents[name])
@@ -53,13 +68,19 @@ class Round:
             self.now.set("uses", gate.name, const(0))
         else:
             self._take(gate, {position: TRUE})
-            rivals = [g.name for g in self.system.holders(gate.children[position]) if g.name in self._undecided]
+            rivals = [
+                g.name
+                for g in self.system.spare_gates_of(gate.children[position])
+                if g.name in self._undecided
+            ]
         self._gates([*self.layout.parents[gate.name], *rivals])
         self._wake(everything=True)
 
     def broken(self) -> Expr:
         """Whether the round breaks a restriction, and so does not occur."""
-        return self.now.breaks_anew(self.before, [gate.name for gate in self.system.gates(RESTRICTION)])
+        return self.now.breaks_anew(
+            self.before, [gate.name for gate in self.system.gates(RESTRICTION)]
+        )
 
     def _close(self, changed: list[str], draw: Draw, due: list[Gate]) -> None:
         """Step 1, in the interpreter's order. Each pass that matters fails a new dependent, which bounds the passes."""
@@ -70,19 +91,28 @@ class Round:
         while passes <= len(touched):
             passes += 1
             self._changed.update(dict.fromkeys(changed))
-            due += [d for name in changed for d in system.users[name] if d.kind in FORWARDING and d.children[0] == name]
+            due += [
+                d
+                for name in changed
+                for d in system.users[name]
+                if d.kind in FORWARDING and d.children[0] == name
+            ]
             for pdep in (d for d in due if d.kind is Kind.PDEP):
                 self._cast(pdep, draw)
             candidates = {name for d in due for name in d.children[1:]}
             stirred = {r for name in changed for r in system.restrictions_on(name)}
             candidates.update(
-                name for name in restricted if retry or not stirred.isdisjoint(system.restrictions_on(name))
+                name
+                for name in restricted
+                if retry or not stirred.isdisjoint(system.restrictions_on(name))
             )
             fresh: list[str] = []
             at_start = now.copy() if candidates else now
             for name in self.layout.dependents if candidates else ():
                 # One restricted dependent can unblock the next within a pass.
-                if (name in candidates or (fresh and name in restricted)) and name not in self.layout.ordered:
+                if (
+                    name in candidates or (fresh and name in restricted)
+                ) and name not in self.layout.ordered:
                     fresh += self._forward(name, at_start)
             touched.update(name for name in fresh if isinstance(system.nodes[name], Event))
             changed, due, retry = self._static(now, fresh), [], False
@@ -93,16 +123,26 @@ class Round:
     def _cast(self, pdep: Gate, draw: Draw) -> None:
         due = self.now.failed(pdep.children[0]) & ~self.before.flag("drawn", pdep.name)
         if due is not FALSE:
-            self.now.set("drawn", pdep.name, self.before.flag("drawn", pdep.name) | self.now.failed(pdep.children[0]))
+            self.now.set(
+                "drawn",
+                pdep.name,
+                self.before.flag("drawn", pdep.name) | self.now.failed(pdep.children[0]),
+            )
             if draw(pdep.name):
                 self.now.set("failed", pdep.name, self.before.failed(pdep.name) | due)
 
     def _forward(self, name: str, at_start: View) -> list[str]:
         """Fail a dependent if it was due at the start of the pass and is allowed now; return the nodes that changed."""
         now = self.now
-        due = any_of(at_start.fired(d) for d in self.system.dependencies_on(name) if d.kind in FORWARDING)
+        due = any_of(
+            at_start.fired(d) for d in self.system.dependencies_on(name) if d.kind in FORWARDING
+        )
         if not self.system.restrictions_on(name):
-            return [name] if now.set("failed", name, self._first.get(name, self.before.failed(name)) | due) else []
+            return (
+                [name]
+                if now.set("failed", name, self._first.get(name, self.before.failed(name)) | due)
+                else []
+            )
         if now.set("failed", name, now.failed(name) | (due & ~blocked(now, name))):
             return self._static(now, [name])
         return []
@@ -118,7 +158,9 @@ class Round:
             if gate.kind in STATIC:
                 changed = _static_gate(self.before, self.now, gate)
                 safe = [self.now.flag("safe", child) for child in gate.children]
-                hopeless = ~self.before.failed(name) & at_least(len(safe) - gate.threshold + 1, safe)
+                hopeless = ~self.before.failed(name) & at_least(
+                    len(safe) - gate.threshold + 1, safe
+                )
                 changed |= self.now.set("safe", name, self.before.flag("safe", name) | hopeless)
             else:
                 below = self.layout.choosing_below.get(name, ())
@@ -153,7 +195,11 @@ class Round:
                 spare = gate.children[position]
                 self.claims[gate.name, spare] = picked
                 self.now.set("taken", spare, self.now.flag("taken", spare) | picked)
-                self.now.set("uses", gate.name, ite(picked, const(position), self.now.number("uses", gate.name)))
+                self.now.set(
+                    "uses",
+                    gate.name,
+                    ite(picked, const(position), self.now.number("uses", gate.name)),
+                )
 
     def _priority_gate(self, gate: Gate, ready: Expr) -> None:
         now, name = self.now, gate.name
@@ -163,13 +209,17 @@ class Round:
             spoilt = any_of(down[1:]) & (~down[0] if gate.inclusive else TRUE)
             required = gate.children[:1]
         else:
-            fresh = [FALSE if gate.inclusive else binary("<=", count, const(i)) for i in range(len(down))]
+            fresh = [
+                FALSE if gate.inclusive else binary("<=", count, const(i)) for i in range(len(down))
+            ]
             spoilt = any_of(down[i + 1] & (~down[i] | fresh[i]) for i in range(len(down) - 1))
             required = gate.children
         if self.layout.reductions.canonical:
             spoilt |= any_of(now.flag("safe", child) for child in required)
         acts = now.is_open(name) & ready
-        now.set("failed", name, now.failed(name) | all_of([acts, ~spoilt, *map(now.failed, required)]))
+        now.set(
+            "failed", name, now.failed(name) | all_of([acts, ~spoilt, *map(now.failed, required)])
+        )
         now.set("safe", name, now.flag("safe", name) | (acts & spoilt))
         counted = total(ite(failed, const(1), const(0)) for failed in down)
         now.set("count", name, ite(now.is_open(name), ite(ready, counted, count), const(0)))
@@ -182,18 +232,31 @@ class Round:
 
         def holding(view: View, gate: Gate, unit: str) -> Expr:
             held = view.holds(gate, gate.children.index(unit))
-            return all_of([view.is_active(gate.name), ~view.failed(gate.name), held, ~view.failed(unit)])
+            return all_of(
+                [view.is_active(gate.name), ~view.failed(gate.name), held, ~view.failed(unit)]
+            )
 
         for _ in range(len(layout.sleepers) if nested else 1):
             changed = False
             for unit in layout.sleepers:
-                gates = [g for g in self.system.holders(unit) if (g.name, unit) not in self.system.inert]
+                gates = [
+                    g
+                    for g in self.system.spare_gates_of(unit)
+                    if (g.name, unit) not in self.system.non_activating
+                ]
                 if nested:
-                    old = {g.name: FALSE if everything else holding(self.before, g, unit) for g in gates}
-                    holders = [held for g in gates if (held := holding(now, g, unit)) is not old[g.name]]
+                    old = {
+                        g.name: FALSE if everything else holding(self.before, g, unit)
+                        for g in gates
+                    }
+                    holders = [
+                        held for g in gates if (held := holding(now, g, unit)) is not old[g.name]
+                    ]
                 else:
                     holders = [self.claims.get((g.name, unit), FALSE) for g in gates]
-                changed |= now.set("woken", unit, self.before.flag("woken", unit) | (decided & any_of(holders)))
+                changed |= now.set(
+                    "woken", unit, self.before.flag("woken", unit) | (decided & any_of(holders))
+                )
             if not changed:
                 break
 
@@ -213,7 +276,9 @@ def upwards(view: View, dirty: Iterable[str], evaluate: Callable[[str], bool]) -
 
 def _static_gate(before: View, now: View, gate: Gate) -> bool:
     enough = at_least(gate.threshold, map(now.failed, gate.children))
-    return now.set("failed", gate.name, before.failed(gate.name) | (~before.flag("safe", gate.name) & enough))
+    return now.set(
+        "failed", gate.name, before.failed(gate.name) | (~before.flag("safe", gate.name) & enough)
+    )
 
 
 def propagate_static(before: View, now: View, changed: list[str]) -> list[str]:

@@ -1,1 +1,0 @@
-"""From Storm's solution to small recovery automata."""

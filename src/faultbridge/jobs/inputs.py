@@ -1,0 +1,116 @@
+"""A job's models and strategies, in each form that a caller may give them."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import IO, Any, Protocol, runtime_checkable
+
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.runtime.errors import InputError
+from faultbridge.runtime.files import MAX_BYTES, PathLike, Source, read_source, source_of
+
+# An Aldebaran file spells out its state space, so it may be larger than the other models.
+_MAX_ALDEBARAN_BYTES = 8 * MAX_BYTES
+
+
+@runtime_checkable
+class HasGalileo(Protocol):
+    """A result that holds a tree, as that of `rewrite` does."""
+
+    @property
+    def galileo(self) -> str: ...
+
+
+@runtime_checkable
+class HasStrategy(Protocol):
+    """A result that holds a strategy, as that of `synthesize` does."""
+
+    @property
+    def strategy(self) -> Strategy | None: ...
+
+
+# A path, the text itself, an open file, or JSON that is already parsed.
+Document = PathLike | bytes | IO[str] | IO[bytes] | Mapping[str, Any]
+ModelInput = Document | HasGalileo
+StrategyInput = Document | Strategy | HasStrategy
+
+
+def read_model(model: ModelInput) -> Source:
+    """The text of a model."""
+    if isinstance(model, HasGalileo):
+        return source_of(model.galileo, "<rewritten tree>")
+    return _read_document(model, "a model")
+
+
+def read_strategy(strategy: StrategyInput) -> Source:
+    """A strategy as the text of a recovery file."""
+    from faultbridge.recovery.file import strategy_text
+
+    if isinstance(strategy, Strategy | HasStrategy):
+        return source_of(strategy_text(_held_strategy(strategy)), "<strategy>")
+    return _read_document(strategy, "a strategy")
+
+
+def load_strategy(strategy: StrategyInput | None) -> Strategy | None:
+    """A strategy as an object. None stands for the fixed order."""
+    if strategy is None:
+        return None
+    if isinstance(strategy, Strategy | HasStrategy):
+        return _held_strategy(strategy)
+    from faultbridge.recovery.file import parse_strategy
+
+    return parse_strategy(read_strategy(strategy))
+
+
+def is_text(given: object) -> bool:
+    """Whether a string is the content of a file and not its name.
+
+    Every model and recovery file has a semicolon, a line end or a brace at its start.
+
+    >>> is_text("toplevel A; A lambda=1;"), is_text("missing.dft")
+    (True, False)
+    """
+    if not isinstance(given, str):
+        return False
+    looks_like_content = ";" in given or "\n" in given.strip() or given.lstrip().startswith("{")
+    return looks_like_content and not os.path.lexists(given)
+
+
+def _held_strategy(holder: Strategy | HasStrategy) -> Strategy:
+    if isinstance(holder, Strategy):
+        return holder
+    if holder.strategy is None:
+        raise InputError("this result holds no strategy: its claims are in fixed order")
+    return holder.strategy
+
+
+def _read_document(document: Document, what: str) -> Source:
+    if isinstance(document, bytes) or (isinstance(document, str) and is_text(document)):
+        return source_of(document, "<text>")
+    if isinstance(document, str | os.PathLike):
+        is_aldebaran = PurePath(document).suffix.lower() == ".aut"
+        return read_source(document, _MAX_ALDEBARAN_BYTES if is_aldebaran else MAX_BYTES)
+    if isinstance(document, Mapping):
+        return source_of(_json_text(document, what), "<dictionary>")
+    if hasattr(document, "read"):
+        return _read_open_file(document)
+    forms = "a path, a text, an open file or a dictionary"
+    raise InputError(f"{what} is given as {forms}, not as {type(document).__name__}")
+
+
+def _json_text(document: Mapping[str, Any], what: str) -> str:
+    try:
+        return json.dumps(dict(document), indent=1)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{what} that is a dictionary has to be JSON: {error}") from None
+
+
+def _read_open_file(file: IO[str] | IO[bytes]) -> Source:
+    name = getattr(file, "name", None)
+    shown_name = name if isinstance(name, str) else "<file>"
+    try:
+        content = file.read(MAX_BYTES + 1)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{shown_name}: cannot read it: {error}") from None
+    return source_of(content, shown_name)

@@ -1,0 +1,144 @@
+"""The way from a file to its numbers, which every job takes: read, check, rewrite, split, solve."""
+
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from faultbridge.encode.tree import Reductions
+from faultbridge.jobs.options import Options
+from faultbridge.jobs.strategy_fit import check_strategy_fits
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
+from faultbridge.reduce.modules.split import Split, split
+from faultbridge.reduce.rules.rewrite import rewrite
+from faultbridge.runtime import progress
+from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
+from faultbridge.runtime.files import Source
+from faultbridge.tree.defaults import resolve
+from faultbridge.tree.formats.read import parse_tree
+from faultbridge.tree.formula import parse_number
+from faultbridge.tree.model import NO_OUTPUT, FaultTree
+from faultbridge.tree.semantics.system import System, system_of
+from faultbridge.tree.validate import LARGEST, SMALLEST
+
+if TYPE_CHECKING:
+    from faultbridge.measures.blocks import PartSolver
+    from faultbridge.measures.lifetime import Lifetime
+
+
+def load_tree(source: Source, options: Options, symbolic: bool = False) -> FaultTree:
+    """Step 1, read: the tree in a text, with its defaults filled in.
+
+    Only a `symbolic` job may leave params without a value.
+    """
+    tree = tree_as_written(source, options)
+    if not symbolic:
+        _check_params_have_values(tree, source)
+    return with_defaults(tree, options)
+
+
+def tree_as_written(source: Source, options: Options) -> FaultTree:
+    """The tree in a text, with what the text leaves open still open."""
+    progress.report("reading the tree")
+    return parse_tree(source, options.parameters, options.time_unit)
+
+
+def with_defaults(tree: FaultTree, options: Options) -> FaultTree:
+    """The tree with a dormancy factor on every event and a tie rule on every priority gate."""
+    return resolve(tree, options.semantics, options.ties, _default_dormancy(options))
+
+
+class Pipeline:
+    """The steps that follow reading, for one tree. Without `options.reduce`, 3 and 4 do nothing.
+
+    Parts that have been solved are remembered, so several strategies cost little more than one.
+    """
+
+    def __init__(self, tree: FaultTree, options: Options) -> None:
+        self.tree = tree
+        self.options = options
+        self.reduce = options.reduce
+        self.reductions = Reductions() if options.reduce else Reductions.none()
+
+    def run(
+        self, strategy: Strategy | None = None, top: str | None = None, keep_events: bool = False
+    ) -> "Lifetime":
+        """All steps: the time until the top, or the node `top`, fails.
+
+        Claims follow `strategy`, or else the fixed order.
+        """
+        return self.solve(self.split(self.rewrite(strategy, top, keep_events)))
+
+    def check(self, strategy: Strategy | None = None, top: str | None = None) -> System:
+        """Step 2: the tree as it is written, or an error if it, `strategy` or `top` is unfit."""
+        if top is not None:
+            _check_top(self.tree, top)
+        if strategy is not None:
+            check_strategy_fits(strategy, self.tree, self.options.semantics)
+        return self._system_of(self.tree, strategy, top)
+
+    def rewrite(
+        self, strategy: Strategy | None = None, top: str | None = None, keep_events: bool = False
+    ) -> System:
+        """Steps 2 and 3: a smaller system with the same measures.
+
+        With `keep_events` or a strategy, the same events fail in each round as in the user's tree.
+        """
+        as_written = self.check(strategy, top)  # so that a refusal speaks of the user's own nodes
+        if not self.reduce:
+            return as_written
+        progress.report("rewriting")
+        rewritten = rewrite(
+            self.tree,
+            self.options.semantics,
+            keep=[top] if top else [],
+            keep_events=keep_events or strategy is not None,
+        )
+        system = without_fatal_triggers(self._system_of(rewritten.tree, strategy, top))
+        return system.subsystem(system.outputs)
+
+    def split(self, system: System) -> Split:
+        """Step 4: the system as independent parts under a static top."""
+        progress.report("splitting")
+        return split(system) if self.reduce else Split.whole(system)
+
+    def solve(self, parts: Split) -> "Lifetime":
+        """Step 5: each part built by Storm, and the parts put together."""
+        from faultbridge.measures.lifetime import solve_lifetime
+
+        return solve_lifetime(parts, self.part_solver)
+
+    @cached_property
+    def part_solver(self) -> "PartSolver":
+        """What builds the parts and remembers them. Storm is loaded only when this is needed."""
+        from faultbridge.measures.blocks import PartSolver
+
+        return PartSolver(self.reductions)
+
+    def _system_of(self, tree: FaultTree, strategy: Strategy | None, top: str | None) -> System:
+        machines = None if strategy is None else strategy.automata
+        return system_of(tree, self.options.semantics, machines, top)
+
+
+def _check_params_have_values(tree: FaultTree, source: Source) -> None:
+    if any(node.formulas for node in tree.nodes.values()):
+        problem = f"no value for the param {listed(tree.parameters)}"
+        cure = f"give one with --set {tree.parameters[0]}=VALUE"
+        raise InputError(f"{problem}; {cure}", Place(source.name))
+
+
+def _default_dormancy(options: Options) -> Fraction | None:
+    if options.dormancy is None:
+        return None
+    dormancy = parse_number(str(options.dormancy), Place("--dormancy"))
+    if dormancy != 0 and not SMALLEST <= dormancy <= LARGEST:
+        raise InputError("--dormancy must be 0 or lie between 1e-100 and 1e100")
+    return dormancy
+
+
+def _check_top(tree: FaultTree, top: str) -> None:
+    if top not in tree.nodes:
+        raise InputError(f"--top: the tree has no node {quoted(top)}{suggestion(top, tree.nodes)}")
+    kind = tree.nodes[top].kind
+    if kind in NO_OUTPUT:
+        raise InputError(f"--top: {quoted(top)} is a {kind}, which has no output")

@@ -1,0 +1,1 @@
+"""Many files, or a grid of parameter values, to one table."""

@@ -1,0 +1,1 @@
+"""The numbers of a tree under a given strategy: MTTF, unreliability and the like."""

@@ -1,0 +1,1 @@
+"""Splitting a tree into independent parts under a static top."""

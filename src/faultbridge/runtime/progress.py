@@ -1,0 +1,16 @@
+"""How a running job says what it is doing, and how a display gets to hear of it."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+
+Listener = Callable[[str], None]
+
+# A progress display sets this in the main process. Within a worker it sends to the main process.
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def report(step: str) -> None:
+    """Say what the job is doing now, in words that fit after "while", such as "rewriting"."""
+    listen = listener.get()
+    if listen is not None:
+        listen(step)

@@ -1,0 +1,1 @@
+"""Fault trees read from and written as Galileo and Storm's JSON."""

@@ -1,0 +1,1 @@
+"""What a tree means: activation, and the step rule as a plain interpreter."""

@@ -3,6 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from faultbridge.runtime.text import printable
+
+_LONGEST_NAME = 200
+_LONGEST_CAUSE = 300
+_INTERNAL = "internal error: "
+# What the system says when a library does not fit within `ulimit -v`.
+_NO_ROOM_TO_LOAD = ("failed to map segment", "cannot allocate memory", "cannot map zero-fill")
+
 
 @dataclass(frozen=True, slots=True)
 class Place:
@@ -13,7 +21,8 @@ class Place:
     column: int = 0
 
     def __str__(self) -> str:
-        return ":".join([self.file, *(str(n) for n in (self.line, self.column) if n)])
+        numbers = [str(number) for number in (self.line, self.column) if number]
+        return ":".join([printable(self.file), *numbers])
 
 
 class FaultbridgeError(Exception):
@@ -42,30 +51,37 @@ class InternalError(FaultbridgeError):
     """A fault in faultbridge itself."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(
-            message if message.startswith("internal error: ") else f"internal error: {message}"
-        )
+        super().__init__(_INTERNAL + message.removeprefix(_INTERNAL))
 
 
 def explained(error: BaseException) -> FaultbridgeError:
     """Any exception as one of ours, in one line."""
     if isinstance(error, FaultbridgeError):
         return error
-    if isinstance(error, MemoryError):
-        return LimitError("the machine ran out of memory")
-    return InternalError(f"{type(error).__name__}: {' '.join(str(error).split())[:300]}")
+    if _is_lack_of_memory(error):
+        return LimitError("the memory that the machine or ulimit -v allows has run out")
+    cause = " ".join(str(error).split())[:_LONGEST_CAUSE]
+    return InternalError(f"{type(error).__name__}: {cause}")
+
+
+def _is_lack_of_memory(error: BaseException) -> bool:
+    if isinstance(error, ImportError | OSError):
+        return any(words in str(error).lower() for words in _NO_ROOM_TO_LOAD)
+    return isinstance(error, MemoryError)
 
 
 def quoted(name: str) -> str:
     """A user's name as a message shows it: in quotes, on one line, and not endless."""
-    shown = "".join(
-        c if c.isprintable() else c.encode("unicode_escape").decode() for c in name[:200]
-    )
-    return f'"{shown}{"…" if len(name) > 200 else ""}"'
+    ellipsis = "…" if len(name) > _LONGEST_NAME else ""
+    return f'"{printable(name[:_LONGEST_NAME])}{ellipsis}"'
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:
-    """Some names for a message."""
+    """Some names for a message.
+
+    >>> listed(["A", "B", "C"], most=2)
+    '"A", "B" and 1 more'
+    """
     names = list(names)
     rest = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(map(quoted, names[:most])) + rest
@@ -75,6 +91,9 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The tail of a message that offers the nearest known name, or nothing."""
     from difflib import get_close_matches
 
-    folded = {k.casefold(): k for k in known if abs(len(k) - len(name)) <= 3}
-    close = get_close_matches(name.casefold(), folded, n=1) if len(name) <= 200 else []
-    return f"; did you mean {quoted(folded[close[0]])}?" if close else ""
+    if len(name) > _LONGEST_NAME:
+        return ""
+    of_like_length = [other for other in known if abs(len(other) - len(name)) <= 3]
+    by_folded_case = {other.casefold(): other for other in of_like_length}
+    matches = get_close_matches(name.casefold(), by_folded_case, n=1)
+    return f"; did you mean {quoted(by_folded_case[matches[0]])}?" if matches else ""

@@ -65,7 +65,7 @@ def source_of(content: str | bytes, name: str, limit: int = MAX_BYTES) -> Source
 
 
 def decode(data: bytes, name: str) -> Source:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else with a warning as Windows-1252."""
+    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
     encoding = _evident_encoding(data)
     warnings = []
     try:

@@ -142,7 +142,7 @@ def test_equal_modules_get_a_machine_each_and_never_their_product():
 def test_a_module_too_large_still_gets_a_true_value_and_a_valid_bound(monkeypatch):
     text = """toplevel T; T or Wear M; M and U V; U or G X; V or H Y; G csp A S; H csp B S; Wear lambda=0.1;
         A lambda=1; B lambda=1; S lambda=1; X lambda=0.5; Y lambda=0.2;"""
-    monkeypatch.setattr(by_parts, "_LARGEST_MODULE", 0)
+    monkeypatch.setattr(by_parts, "_MOST_MODULE_STATES", 0)
     result = synthesize(text, scope="parts")
     assert result.mttf == near(attained(text, result).mttf())
     assert (

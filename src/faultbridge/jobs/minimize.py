@@ -1,28 +1,33 @@
-"""A recovery file with fewer states."""
+"""The job `minimize`: a strategy that makes the same claims with fewer states."""
 
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Literal, get_args
 
+from faultbridge.jobs.inputs import ModelInput, StrategyInput, read_model, read_strategy
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
+from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
-from faultbridge.recovery.automaton import Automaton, Minimized, Strategy
+from faultbridge.recovery.automaton import Minimized, Strategy
 from faultbridge.recovery.file import parse_strategy, strategy_text
 from faultbridge.recovery.minimize import minimize_automaton
-from faultbridge.recovery.partial import smallest_machine
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.file_kinds import FileKind
-from faultbridge.runtime.files import PathLike, read_source
+from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
-from faultbridge.tree.model import FaultTree
 
 Method = Literal["trace", "recovery", "exact"]
+Workflow = Literal[1, 2]
 
 
 @dataclass(frozen=True)
-class MinimizeResult:
-    """The smaller strategy. `proved`: no machine of it can do with fewer states."""
+class MinimizeResult(Result):
+    """The smaller strategy, and the size of the given one.
+
+    `proved` says that none of its machines can do with fewer states.
+    """
 
     strategy: Strategy
     states_before: int
@@ -31,7 +36,7 @@ class MinimizeResult:
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
+        """What the command prints with `--json`."""
         return {
             "states": self.strategy.states,
             "transitions": self.strategy.transitions,
@@ -43,83 +48,93 @@ class MinimizeResult:
 
 
 def minimize(
-    strategy: PathLike,
+    strategy: StrategyInput,
     output: PathLike | None = None,
     *,
     method: Method = "recovery",
-    workflow: Literal[1, 2] = 2,
+    workflow: Workflow = 2,
     seconds: float = 60,
-    model: PathLike | None = None,
+    model: ModelInput | None = None,
     options: Options | None = None,
 ) -> MinimizeResult:
-    """Machines that make the same claims with fewer states (Müller et al., 2020, sections 5 and 6.3).
+    """Machines that make the same claims with fewer states (Müller et al., 2020, 5 and 6.3).
 
-    "trace" keeps the answer to every input sequence; "recovery" to those in which no event fails twice; "exact"
-    searches for the fewest states that do so, for at most `seconds`. Given the `model`, only the sequences count
-    that it can produce before it fails.
+    They are saved to `output` if that is given. The `method` "trace" keeps the answer to every
+    input sequence, and "recovery" to those in which no event fails twice. "exact" searches for the
+    fewest states that do so, for at most `seconds`. If a `model` is given, only those sequences
+    count that it can produce before it fails.
     """
-    chosen = options or Options()
-    if method not in ("trace", "recovery", "exact") or workflow not in (1, 2) or not seconds > 0:
-        raise InputError(
-            "the method is trace, recovery or exact, the workflow 1 or 2, and the seconds positive"
-        )
-    if model is not None and method == "trace":
-        raise InputError(
-            "--method trace keeps the answer to every input, so it has no use for --model"
-        )
-    source, tree_source = read_source(strategy), None if model is None else read_source(model)
+    options = options or Options()
+    _check_arguments(method, workflow, seconds, has_model=model is not None)
+    source = read_strategy(strategy)
+    if model is None:
+        job = partial(_minimize_alone, source, method, workflow, seconds)
+    else:
+        job = partial(_minimize_in_model, source, read_model(model), options, method, seconds)
     if output is not None:
         check_output(output, FileKind.RECOVERY, [strategy, model])
-
-    def job() -> MinimizeResult:
-        old = parse_strategy(source)
-        tree = None if tree_source is None else load_tree(tree_source, chosen)
-        if tree:
-            Pipeline(tree, chosen).check(old)
-        share, found = seconds / max(len(old.automata), 1), list[Minimized]()
-        for number, automaton in enumerate(old.automata):
-            progress.report(f"minimising machine {number + 1} of {len(old.automata)}")
-            if tree:
-                current = Strategy((*(m.automaton for m in found), *old.automata[number:]))
-                found.append(
-                    _within(tree, chosen, current, number, share if method == "exact" else None)
-                )
-            else:
-                found.append(
-                    minimize_automaton(automaton, method, workflow=workflow, seconds=share)
-                )
-        new, proved = Strategy(tuple(m.automaton for m in found)), all(m.proved for m in found)
-        return MinimizeResult(
-            new,
-            old.states,
-            old.transitions,
-            proved,
-            (*source.warnings, *(tree.warnings if tree else ())),
-        )
-
-    result = in_worker(chosen, job)
+    result = in_worker(options, job)
     if output is not None:
         write_whole(output, strategy_text(result.strategy))
     return result
 
 
-def _within(
-    tree: FaultTree, options: Options, strategy: Strategy, number: int, seconds: float | None
-) -> Minimized:
-    """One machine, shrunk on the inputs that the tree gives it."""
-    from faultbridge.synthesis.usage import usage
+def _check_arguments(method: Method, workflow: Workflow, seconds: float, has_model: bool) -> None:
+    if method not in get_args(Method) or workflow not in get_args(Workflow) or not seconds > 0:
+        raise InputError(
+            "the method is trace, recovery or exact, the workflow 1 or 2, and the seconds positive"
+        )
+    if has_model and method == "trace":
+        raise InputError(
+            "--method trace keeps the answer to every input, so it has no use for --model"
+        )
 
-    old: Automaton = strategy.automata[number]
-    found = smallest_machine(
-        usage(Pipeline(tree, options).rewrite(strategy), strategy.automata[number]),
-        exact=seconds is not None,
-        seconds=seconds,
-    )
-    plain = minimize_automaton(old, "recovery").automaton
-    best = min(
-        (found.automaton, plain),
-        key=lambda automaton: (automaton.states, len(automaton.transitions)),
-    )
-    return replace(
-        found, automaton=best, proved=found.proved and best.states == found.automaton.states
-    )
+
+def _minimize_alone(
+    source: Source, method: Method, workflow: Workflow, seconds: float
+) -> MinimizeResult:
+    """Each machine of a recovery file, minimised for any tree."""
+    given = parse_strategy(source)
+    minimized = []
+    for number, machine in enumerate(given.automata):
+        _report_progress(number, given)
+        seconds_each = seconds / len(given.automata)
+        minimized.append(
+            minimize_automaton(machine, method, workflow=workflow, seconds=seconds_each)
+        )
+    return _result(given, minimized, source.warnings)
+
+
+def _minimize_in_model(
+    source: Source, model: Source, options: Options, method: Method, seconds: float
+) -> MinimizeResult:
+    """Each machine of a recovery file, minimised for the inputs that one tree gives it."""
+    from faultbridge.synthesis.minimize_in_tree import minimize_in_tree  # this loads Storm
+
+    given = parse_strategy(source)
+    tree = load_tree(model, options)
+    pipeline = Pipeline(tree, options)
+    pipeline.check(given)
+    machines = list(given.automata)
+    minimized = []
+    for number, machine in enumerate(given.automata):
+        _report_progress(number, given)
+        seconds_each = seconds / len(machines) if method == "exact" else None
+        system = pipeline.rewrite(Strategy(tuple(machines)))
+        smaller = minimize_in_tree(system, machine, seconds_each)
+        minimized.append(smaller)
+        # What can occur depends on the other machines, so the later ones have to see this change.
+        machines[number] = smaller.automaton
+    return _result(given, minimized, source.warnings + tree.warnings)
+
+
+def _report_progress(number: int, strategy: Strategy) -> None:
+    progress.report(f"minimising machine {number + 1} of {len(strategy.automata)}")
+
+
+def _result(
+    given: Strategy, minimized: list[Minimized], warnings: tuple[str, ...]
+) -> MinimizeResult:
+    smaller = Strategy(tuple(machine.automaton for machine in minimized))
+    proved = all(machine.proved for machine in minimized)
+    return MinimizeResult(smaller, given.states, given.transitions, proved, warnings)

@@ -1,65 +1,38 @@
-"""The optimal recovery strategy of a tree."""
+"""The job `synthesize`: the recovery strategy with the greatest mean time to failure."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from functools import partial
+from typing import Any, Literal, get_args
 
+from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.results import json_number
+from faultbridge.jobs.results import Result, json_number
 from faultbridge.jobs.running import in_worker
-from faultbridge.recovery.automaton import Automaton, Guard, Strategy
+from faultbridge.recovery.automaton import Strategy
 from faultbridge.recovery.file import strategy_text
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.file_kinds import FileKind
-from faultbridge.runtime.files import PathLike, read_source
+from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
-from faultbridge.synthesis.search import MET, Scope, Search, strategy_of
+from faultbridge.synthesis.machine import strategy_of
+from faultbridge.synthesis.rules import Rule, rules
+from faultbridge.synthesis.search import OPTIMALITY_GAP, Scope, SearchResult, find_best_strategy
 from faultbridge.tree.model import FaultTree
 
-
-@dataclass(frozen=True)
-class Rule:
-    """One line of a strategy: in `state`, when exactly `guard` fails."""
-
-    state: int
-    guard: tuple[str, ...]
-    claims: tuple[tuple[str, str], ...]
-    declines: tuple[str, ...]
-    target: int
-
-    def answer(self) -> str:
-        """What the gates do, in words."""
-        words = [
-            *(f"{gate} claims {spare}" for gate, spare in self.claims),
-            *(f"{g} declines" for g in self.declines),
-        ]
-        return ", ".join(words)
-
-
-def rules(
-    automaton: Automaton, declines: Mapping[tuple[int, Guard], tuple[str, ...]]
-) -> tuple[Rule, ...]:
-    """A machine's transitions, and the inputs on which it declines without moving."""
-    found = []
-    for state, guard in {(t.source, t.guard) for t in automaton.transitions} | set(declines):
-        target, actions = automaton.step(state, guard)
-        claims = tuple((claim.gate, claim.spare) for claim in actions)
-        declined = tuple(
-            gate for gate in declines.get((state, guard), ()) if gate not in dict(claims)
-        )
-        found.append(Rule(state, tuple(sorted(guard)), claims, declined, target))
-    return tuple(sorted(found, key=lambda rule: (rule.state, len(rule.guard), rule.guard)))
+__all__ = ["Rule", "SynthesisResult", "rules", "synthesize", "synthesize_tree"]
 
 
 @dataclass(frozen=True)
-class SynthesisResult:
-    """`mttf` is that of the whole tree under `strategy`; no strategy exceeds `mttf_upper_bound`.
+class SynthesisResult(Result):
+    """A recovery strategy, what it attains, and how far from the optimum that can be.
 
-    Where the MTTF is infinite, the strategy has the least `failure_probability` (of ever failing) instead.
-    `scope` says whether the bound is the whole tree's optimum or comes from its parts.
+    `mttf` is that of the whole tree under `strategy`, and no strategy exceeds `mttf_upper_bound`.
+    `scope` says whether that bound is the whole tree's optimum or comes from its parts.
+    Where the MTTF is infinite, the `failure_probability` (of ever failing) is minimised instead.
+    `states_before` and `transitions_before` are the strategy's size before it was minimised.
     """
 
     strategy: Strategy
@@ -74,44 +47,41 @@ class SynthesisResult:
     states_before: int
     transitions_before: int
     warnings: tuple[str, ...]
+    # A table for each machine of the strategy, and then one for each machine that only declines.
     _rules: tuple[tuple[Rule, ...], ...] = field(repr=False)
 
     @property
     def gap(self) -> float:
-        """The share by which the strategy may fall short of the best one."""
-        if self.mttf == math.inf:
-            return (
-                1 - self.failure_probability_lower_bound / self.failure_probability
-                if self.failure_probability
-                else 0
-            )
-        return 1 - self.mttf / self.mttf_upper_bound if self.mttf_upper_bound else 0
+        """The fraction by which the strategy may fall short of the best one."""
+        if self.mttf < math.inf:
+            return _shortfall(self.mttf, self.mttf_upper_bound)
+        return _shortfall(self.failure_probability_lower_bound, self.failure_probability)
 
     @property
     def verdict(self) -> str:
         """The gap in words."""
-        if self.gap <= MET:
+        if self.gap <= OPTIMALITY_GAP:
             return "optimal"
         if self.mttf < self.mttf_upper_bound == math.inf:
             return "no finite bound is known"
-        step = 10 ** (math.floor(math.log10(100 * self.gap)) - 1)
-        percent = f"{math.ceil(100 * self.gap / step) * step:.10f}".rstrip("0").rstrip(".")
-        return f"within {percent} % of optimal"
+        return f"within {_rounded_up(100 * self.gap)} % of optimal"
 
     def to_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
-        measures = ("mttf", "mttf_fixed_order", "mttf_upper_bound", "failure_probability")
+        """What the command prints with `--json`."""
+        exact = {} if self.mttf_exact is None else {"mttf_exact": str(self.mttf_exact)}
+        machine_states = [automaton.states for automaton in self.strategy.automata]
         return {
-            **{name: json_number(getattr(self, name)) for name in measures},
-            **({} if self.mttf_exact is None else {"mttf_exact": str(self.mttf_exact)}),
+            "mttf": json_number(self.mttf),
+            "mttf_fixed_order": json_number(self.mttf_fixed_order),
+            "mttf_upper_bound": json_number(self.mttf_upper_bound),
+            "failure_probability": json_number(self.failure_probability),
+            **exact,
             "verdict": self.verdict,
             "scope": self.scope,
             "machines": len(self.strategy.automata),
             "states": self.strategy.states,
             "transitions": self.strategy.transitions,
-            "largest_machine": max(
-                (automaton.states for automaton in self.strategy.automata), default=0
-            ),
+            "largest_machine": max(machine_states, default=0),
             "states_before": self.states_before,
             "transitions_before": self.transitions_before,
             "warnings": list(self.warnings),
@@ -119,7 +89,7 @@ class SynthesisResult:
 
 
 def synthesize(
-    model: PathLike,
+    model: ModelInput,
     output: PathLike | None = None,
     *,
     scope: Scope = "auto",
@@ -127,21 +97,22 @@ def synthesize(
     tolerance: float = 0,
     options: Options | None = None,
 ) -> SynthesisResult:
-    """The recovery automata with the greatest MTTF, saved to `output` if that is given (Müller et al., 2020).
+    """The recovery automata with the greatest MTTF (Müller et al., 2020, section 4).
 
-    `scope` "parts" solves each module with a choice on its own, "whole" the tree at once, and "auto" the whole
-    tree where the parts miss their bound and it is small. `exact` solves the whole tree in rationals.
-    `tolerance` gives up at most that share of the MTTF for fewer states.
+    They are saved to `output` if that is given. `scope` "parts" solves each module with a choice
+    on its own, and "whole" the tree at once; "auto" solves the whole tree only if it is small and
+    the parts miss their bound. `exact` solves the whole tree in rational numbers. `tolerance`
+    gives up at most that fraction of the MTTF for fewer states.
 
     >>> synthesize("models/memory.dft", exact=True).mttf_exact
     Fraction(52, 35)
     """
-    chosen, source = options or Options(), read_source(model)
+    options = options or Options()
+    source = read_model(model)
     if output is not None:
         check_output(output, FileKind.RECOVERY, [model])
-    result = in_worker(
-        chosen, lambda: synthesize_tree(load_tree(source, chosen), chosen, scope, exact, tolerance)
-    )
+    job = partial(_synthesize_source, source, options, scope, exact, tolerance)
+    result = in_worker(options, job)
     if output is not None:
         write_whole(output, strategy_text(result.strategy))
     return result
@@ -154,40 +125,71 @@ def synthesize_tree(
     exact: bool = False,
     tolerance: float = 0,
 ) -> SynthesisResult:
-    """What `synthesize` does within the worker."""
+    """What `synthesize` does within its worker, for a tree that has been read."""
+    _check_arguments(options, scope, exact, tolerance)
+    found = find_best_strategy(Pipeline(tree, options), scope, exact, tolerance)
+    return _result(found, exact, tree.warnings)
+
+
+def _synthesize_source(
+    source: Source, options: Options, scope: Scope, exact: bool, tolerance: float
+) -> SynthesisResult:
+    return synthesize_tree(load_tree(source, options), options, scope, exact, tolerance)
+
+
+def _check_arguments(options: Options, scope: Scope, exact: bool, tolerance: float) -> None:
     if options.semantics != "nddft":
         raise InputError(
-            "synthesis needs --semantics nddft: under dft claims are in fixed order, so there is no choice"
+            "synthesis needs --semantics nddft: under dft claims are in fixed order, "
+            "so there is no choice"
         )
-    if scope not in ("auto", "whole", "parts"):
+    if scope not in get_args(Scope):
         raise InputError(f"the scope is auto, whole or parts, not {scope!r}")
     if scope == "parts" and (exact or not options.reduce):
-        raise InputError(
-            f"--{'exact' if exact else 'no-reduce'} solves the whole tree, so it excludes --scope parts"
-        )
+        flag = "--exact" if exact else "--no-reduce"
+        raise InputError(f"{flag} solves the whole tree, so it excludes --scope parts")
     if not 0 <= tolerance < 1:
         raise InputError(
-            f"the tolerance is a share of the MTTF, from 0 to below 1, not {tolerance}"
+            f"the tolerance is a fraction of the MTTF, from 0 to below 1, not {tolerance}"
         )
-    search = Search(Pipeline(tree, options), scope, exact, tolerance)
-    best, fixed, bound = search.best.worth, search.fixed, search.bound
-    saved = [machine for machine in search.best.machines if machine.automaton.transitions]
-    unsaved = [machine for machine in search.best.machines if not machine.automaton.transitions]
-    # The three come from separate computations, whose last digits must not put them out of order.
+
+
+def _result(found: SearchResult, exact: bool, warnings: tuple[str, ...]) -> SynthesisResult:
+    best = found.best.performance
+    saved = [machine for machine in found.best.machines if machine.is_saved]
+    only_declining = [machine for machine in found.best.machines if not machine.is_saved]
+    tables = [rules(machine.automaton, machine.declines) for machine in saved + only_declining]
+    # The strategy, the fixed order and the bound are computed separately. The search has checked
+    # their order; here their last digits are kept from turning it around.
+    least_probability = min(found.bound.failure_probability, best.failure_probability)
     return SynthesisResult(
         strategy_of(saved),
         mttf=float(best.mttf),
-        mttf_fixed_order=float(min(fixed.mttf, best.mttf)),
-        mttf_upper_bound=float(max(bound.mttf, best.mttf)),
+        mttf_fixed_order=float(min(found.fixed_order.mttf, best.mttf)),
+        mttf_upper_bound=float(max(found.bound.mttf, best.mttf)),
         mttf_exact=best.mttf if exact else None,
         failure_probability=float(best.failure_probability),
-        failure_probability_fixed_order=float(fixed.failure_probability),
-        failure_probability_lower_bound=float(
-            min(bound.failure_probability, best.failure_probability)
-        ),
-        scope="whole" if search.scope == "whole" else "parts",
+        failure_probability_fixed_order=float(found.fixed_order.failure_probability),
+        failure_probability_lower_bound=float(least_probability),
+        scope=found.scope,
         states_before=sum(machine.raw_states for machine in saved),
         transitions_before=sum(machine.raw_transitions for machine in saved),
-        warnings=(*tree.warnings, *search.warnings),
-        _rules=tuple(rules(machine.automaton, machine.declines) for machine in [*saved, *unsaved]),
+        warnings=warnings + found.warnings,
+        _rules=tuple(tables),
     )
+
+
+def _shortfall(smaller: float, larger: float) -> float:
+    """The fraction of `larger` that `smaller` lacks."""
+    return 1 - smaller / larger if larger else 0
+
+
+def _rounded_up(number: float) -> str:
+    """A positive number rounded up to two significant digits, without an exponent.
+
+    >>> _rounded_up(0.0123), _rounded_up(49.2)
+    ('0.013', '50')
+    """
+    last_digit = 10 ** (math.floor(math.log10(number)) - 1)
+    rounded = math.ceil(number / last_digit) * last_digit
+    return f"{rounded:.10f}".rstrip("0").rstrip(".")

@@ -1,154 +1,160 @@
-"""Synthesis by parts: each choice is made within its module, and the modules' best curves bound every strategy."""
+"""Synthesis by parts: each choice is made within its module, not in the whole tree.
 
-import math
-from collections.abc import Hashable
-from dataclasses import replace
+A module is a subtree that has one output and no node in common with the rest. If every module
+does its best for each time horizon separately, the tree's reliability is one that no strategy
+exceeds. That gives the upper bound; docs/synthesis.md has the proof.
+"""
+
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
-import numpy as np
-
 from faultbridge.measures.blocks import PartSolver
-from faultbridge.measures.grid import Floats
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.reduce.modules.split import Split
-from faultbridge.reduce.modules.static_top import INTERNAL, NEVER, as_gate
+from faultbridge.reduce.modules.static_top import NEVER, as_gate
 from faultbridge.runtime.graphs import reachable
-from faultbridge.synthesis.module_synthesis import check_observable, choosing_gates
-from faultbridge.tree.model import Event, Gate, Kind, Node
+from faultbridge.synthesis.choices import check_observable, choosing_gates
+from faultbridge.synthesis.rest_of_system import rest_of_system_rate, with_rest_of_system
+from faultbridge.tree.model import Event, Kind
 from faultbridge.tree.semantics.system import System
 
-_LARGEST_MODULE = 150_000  # estimated states
-_REST = f"{INTERNAL}the rest of the system"
+_MOST_MODULE_STATES = 150_000  # as estimated before the module is built
 
 
-class ByParts:
-    """`systems` are what to design machines for, one for each module with a choice and for each other part.
+@dataclass(frozen=True)
+class ModulePlan:
+    """A tree divided for synthesis. A part is known by its first output.
 
-    `bound` is the lifetime in which every such module does its best at every horizon.
-    `too_large` are the gates whose module is not built: the bound takes their part never to fail.
+    In `split`, each part with a choice has grown to its module, and is among the `modules`. If its
+    module cannot be built, it stays as it was and is among the `unbuilt`. `bound` is the lifetime
+    in which each of the modules does its best at every horizon, and the unbuilt parts never fail.
     """
 
-    def __init__(self, fixed: Lifetime, parts: PartSolver) -> None:
-        split = fixed.split
-        choosing = [number for number, part in enumerate(split.parts) if choosing_gates(part)]
-        for number in choosing:
-            check_observable(split.parts[number])
-        roots = {split.module_of[number]: None for number in choosing}
-        affordable = {root for root in roots if _affordable(fixed, root)}
-        self._split = modules = split.merged(affordable)
-        self._modules = {part.outputs[0] for part in modules.parts if part.outputs[0] in affordable}
-        self._alone = [
-            p for p in modules.parts if p.outputs[0] not in self._modules and choosing_gates(p)
-        ]
-        self.too_large = [gate.name for part in self._alone for gate in choosing_gates(part)]
-        self.bound = (
-            solve_lifetime(_without(modules, self._alone), parts, self._modules)
-            if choosing
-            else fixed
-        )
-        self._fixed = fixed
+    split: Split
+    modules: frozenset[str]
+    unbuilt: frozenset[str]
+    bound: Lifetime
 
-    def systems(self) -> list[System]:
-        """Each module with one exponential event for the rest of the system, and the other parts as they are."""
-        rates: dict[Hashable, Fraction] = {}
-        parent = {
-            child: name for name, (_, children) in self._split.logic.items() for child in children
-        }
-        systems = []
-        for part in self._split.parts:
-            if part.outputs[0] in self._modules:
-                key = (signature(part), parent.get(part.outputs[0]))
-                if key not in rates:
-                    rates[key] = self._rest_rate(part.outputs[0])
-                systems.append(_with_rest(self._observable(part), rates[key]))
-            elif any(part is other for other in self._alone):
-                systems.append(_with_nearest_gates(self._split, part))
-            elif part.gates([Kind.SPARE]):
-                systems.append(part)
-        return systems
+    def gates_without_module(self) -> list[str]:
+        """The gates that have a choice and whose module cannot be built."""
+        names = []
+        for part in self.split.parts:
+            if part.outputs[0] in self.unbuilt:
+                names += [gate.name for gate in choosing_gates(part)]
+        return names
 
-    def _observable(self, module: System) -> System:
-        """The module without the events that a machine could not follow: it takes them never to fail."""
-        unseen = [e.name for e in module.events if e.name in self._split.hidden or e.phases > 1]
-        return replace(
-            module,
-            nodes={**module.nodes, **{name: Event(name, dorm=Fraction(1)) for name in unseen}},
-        )
 
-    def _rest_rate(self, output: str) -> Fraction:
-        """The rate of the exponential event that puts the same stress on early and late failure as the real rest.
+def plan_modules(fixed_order: Lifetime, solver: PartSolver) -> ModulePlan:
+    """Divide a tree into modules and find its bound, given its lifetime in fixed order."""
+    roots = set()
+    for number, part in enumerate(fixed_order.split.parts):
+        if choosing_gates(part):
+            check_observable(part)
+            roots.add(fixed_order.split.module_of[number])
+    buildable = {root for root in roots if _can_be_built(fixed_order, root)}
+    split = fixed_order.split.merged(buildable)
+    if not roots:
+        return ModulePlan(split, frozenset(), frozenset(), bound=fixed_order)
 
-        The MTTF is linear in the module's survival curve, with the weight: the rest works only if the module does.
-        """
-        bound = self.bound
-        if bound.is_one_part or output not in bound.split.part_of:
-            return Fraction(0)
-        if bound.mttf() == math.inf:
-            return Fraction(0)
-        grid = next(bound.grids())
-        weight = bound.curve(grid, "max", 0, (output, 0)) - bound.curve(grid, "max", 0, (output, 1))
-        survival = np.maximum(bound.survival_of(output, grid, "max"), 0) * grid.weights
-
-        def mean_time(weights: Floats) -> float:
-            mass = survival * weights
-            return float(mass @ grid.times / mass.sum()) if mass.sum() > 0 else 0.0
-
-        wanted = mean_time(np.where(weight > 1e-14, weight, 0))
-        if wanted == 0 or wanted >= mean_time(np.ones(len(weight))) * (1 - 1e-9):
-            return Fraction(0)
-        low, high = 1e-9 / wanted, 1e3 / wanted
-        while high > low * (1 + 1e-6):
-            middle = math.sqrt(low) * math.sqrt(high)
-            low, high = (
-                (middle, high)
-                if mean_time(np.exp(-middle * grid.times)) > wanted
-                else (low, middle)
-            )
-        return Fraction(f"{high:.3g}")
+    modules = set()
+    unbuilt = set()
+    for part in split.parts:
+        if part.outputs[0] in buildable:
+            modules.add(part.outputs[0])
+        elif choosing_gates(part):
+            unbuilt.add(part.outputs[0])
+    bound = solve_lifetime(_never_failing(split, unbuilt), solver, modules)
+    return ModulePlan(split, frozenset(modules), frozenset(unbuilt), bound)
 
 
 def bounding_lifetime(fixed: Lifetime, parts: PartSolver) -> Lifetime:
     """The lifetime that no strategy exceeds at any time, given the one in fixed order."""
-    return ByParts(fixed, parts).bound
+    return plan_modules(fixed, parts).bound
 
 
-def _affordable(fixed: Lifetime, root: str) -> bool:
-    split = fixed.split
-    if root not in split.logic:
+def systems_to_synthesize(plan: ModulePlan) -> list[System]:
+    """Each part that has a spare gate, with as much of its surroundings as its claims need."""
+    rest_rates = _rest_rates(plan)
+    systems = []
+    for part in plan.split.parts:
+        output = part.outputs[0]
+        if output in plan.modules:
+            observable = _without_unobservable_events(part, plan.split.hidden)
+            systems.append(with_rest_of_system(observable, rest_rates[output]))
+        elif output in plan.unbuilt:
+            systems.append(_with_gates_above(part, plan.split))
+        elif part.gates([Kind.SPARE]):
+            systems.append(part)
+    return systems
+
+
+def _can_be_built(fixed_order: Lifetime, root: str) -> bool:
+    """Whether the module at `root` is Markovian and small enough to be one state space."""
+    split = fixed_order.split
+    if root not in split.logic:  # the module is a single part, which has been built already
         return True
-    leaves = [split.system.nodes[name] for name in reachable([root], split.children)]
-    return (
-        not any(isinstance(n, Event) and n.distribution for n in leaves)
-        and fixed.estimated_states(root) <= _LARGEST_MODULE
-    )
+    nodes = [split.system.nodes[name] for name in reachable([root], split.children)]
+    if any(isinstance(node, Event) and node.distribution for node in nodes):
+        return False
+    return fixed_order.estimated_states(root) <= _MOST_MODULE_STATES
 
 
-def _with_rest(module: System, rate: Fraction) -> System:
-    if not rate:
-        return module
-    top = Gate(f"{INTERNAL}top", Kind.OR, (module.outputs[0], _REST))
-    nodes: dict[str, Node] = {**module.nodes, _REST: Event(_REST, rate, Fraction(1)), top.name: top}
-    return replace(module, nodes=nodes, outputs=(top.name,))
-
-
-def _without(split: Split, parts: list[System]) -> Split:
-    """The split in which these parts never fail."""
-    gone = {output for part in parts for output in part.outputs}
-    logic = {
-        name: (k, tuple(NEVER if c in gone else c for c in children))
-        for name, (k, children) in split.logic.items()
-    }
-    return replace(
-        split, logic=logic, parts=tuple(part for part in split.parts if part.outputs[0] not in gone)
-    )
-
-
-def _with_nearest_gates(split: Split, part: System) -> System:
-    """A part with several outputs under the static gates above it, each cut down to its inputs from this part."""
-    nodes = dict(part.nodes)
-    top = part.outputs[0]
+def _never_failing(split: Split, first_outputs: Collection[str]) -> Split:
+    """The split in which the parts with these first outputs never fail."""
+    kept_parts = []
+    removed_outputs: set[str] = set()
+    for part in split.parts:
+        if part.outputs[0] in first_outputs:
+            removed_outputs.update(part.outputs)
+        else:
+            kept_parts.append(part)
+    logic = {}
     for name, (threshold, children) in split.logic.items():
-        if inputs := tuple(child for child in children if child in nodes):
-            nodes[top := name] = as_gate(name, min(threshold, len(inputs)), inputs)
-    return replace(part, nodes=nodes, outputs=(top,))
+        inputs = tuple(NEVER if child in removed_outputs else child for child in children)
+        logic[name] = (threshold, inputs)
+    return replace(split, logic=logic, parts=tuple(kept_parts))
+
+
+def _rest_rates(plan: ModulePlan) -> dict[str, Fraction]:
+    """For each module the rate of the rest of the system.
+
+    Equal modules under the same gate have the same rest, so its rate is computed once.
+    """
+    parent = {}
+    for gate in plan.split.logic:
+        parent.update(dict.fromkeys(plan.split.children(gate), gate))
+    known: dict[Hashable, Fraction] = {}
+    rates = {}
+    for part in plan.split.parts:
+        output = part.outputs[0]
+        if output in plan.modules:
+            key = (signature(part), parent.get(output))
+            if key not in known:
+                known[key] = rest_of_system_rate(plan.bound, output)
+            rates[output] = known[key]
+    return rates
+
+
+def _without_unobservable_events(module: System, hidden: Collection[str]) -> System:
+    """The module in which the events that a machine could not follow never fail.
+
+    A machine cannot see the phase of an Erlang event. And the split has turned the dependencies of
+    the `hidden` events into static gates, so they do not fail in the rounds of the user's tree.
+    """
+    nodes = dict(module.nodes)
+    for event in module.events:
+        if event.name in hidden or event.phases > 1:
+            nodes[event.name] = Event(event.name, dorm=Fraction(1))
+    return replace(module, nodes=nodes)
+
+
+def _with_gates_above(part: System, split: Split) -> System:
+    """A part under the static gates above it, each cut down to the inputs that come from it."""
+    nodes = dict(part.nodes)
+    for name, (threshold, children) in split.logic.items():
+        inputs = tuple(child for child in children if child in nodes)
+        if inputs:
+            nodes[name] = as_gate(name, min(threshold, len(inputs)), inputs)
+    return replace(part, nodes=nodes, outputs=(split.top,))

@@ -1,71 +1,52 @@
-"""A synthesized machine, and the one that needs no state: that of a gate that always claims."""
+"""One recovery automaton of a synthesized strategy, with what is reported about it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
-from faultbridge.recovery.automaton import Automaton, Claim, Guard, Transition
-from faultbridge.synthesis.inputs import Inputs, count
-from faultbridge.tree.model import Gate, children_first
+from faultbridge.recovery.automaton import Automaton, Claim, Guard, Strategy, Transition
 
-_MOST_GUARDS = 1024
+# For a state and a guard, the spare gates that then need a spare and take none. A recovery file
+# does not hold this, since to decline is to issue nothing.
+Declines = Mapping[tuple[int, Guard], tuple[str, ...]]
 
 
 @dataclass(frozen=True)
-class Machine:
-    """An automaton, its size before minimising, and for a state and a guard the gates that leave a spare unclaimed."""
+class SynthesizedMachine:
+    """A minimised automaton, its size before minimising, and where it declines a spare."""
 
     automaton: Automaton
     raw_states: int
     raw_transitions: int
-    declines: Mapping[tuple[int, Guard], tuple[str, ...]] = field(default_factory=dict)
+    declines: Declines = field(default_factory=dict)
 
-    def renamed(self, names: Mapping[str, str]) -> "Machine":
-        """The machine of an equal part."""
+    @property
+    def is_saved(self) -> bool:
+        """Whether it belongs in the recovery file. One that only declines has nothing to issue."""
+        return bool(self.automaton.transitions)
 
-        def guard(events: Guard) -> Guard:
-            return frozenset(names[event] for event in events)
-
-        transitions = (
-            replace(
-                t,
-                guard=guard(t.guard),
-                actions=tuple(sorted(Claim(names[c.gate], names[c.spare]) for c in t.actions)),
-            )
-            for t in self.automaton.transitions
-        )
-        automaton = replace(
-            self.automaton,
-            events=tuple(names[event] for event in self.automaton.events),
-            transitions=tuple(sorted(transitions, key=lambda t: (t.source, sorted(t.guard)))),
-        )
+    def renamed(self, new_name: Mapping[str, str]) -> "SynthesizedMachine":
+        """The same machine for an equal part, whose nodes have other names."""
+        transitions = [_renamed_transition(old, new_name) for old in self.automaton.transitions]
+        transitions.sort(key=lambda transition: (transition.source, sorted(transition.guard)))
+        events = tuple(new_name[event] for event in self.automaton.events)
+        automaton = replace(self.automaton, events=events, transitions=tuple(transitions))
         declines = {
-            (q, guard(events)): tuple(names[g] for g in gates)
-            for (q, events), gates in self.declines.items()
+            (state, _renamed_guard(guard, new_name)): tuple(new_name[gate] for gate in gates)
+            for (state, guard), gates in self.declines.items()
         }
         return replace(self, automaton=automaton, declines=declines)
 
 
-def standing_claim(gate: Gate, inputs: Inputs) -> Machine | None:
-    """One state that asks for a gate's only spare whenever an event of its primary fails, unless that is too long.
+def strategy_of(machines: Iterable[SynthesizedMachine]) -> Strategy:
+    """The strategy that these machines are saved as."""
+    return Strategy(tuple(machine.automaton for machine in machines if machine.is_saved))
 
-    A claim takes effect only when the primary has failed and the spare is free, so this is the fixed order.
-    """
-    watched = inputs.mask(
-        name
-        for name in children_first(inputs.system.nodes, gate.children[:1])
-        if name in inputs.bit
-    )
-    families = inputs.families(watched, inputs.spontaneous, start=True)
-    if count(families) > _MOST_GUARDS + watched.bit_count():
-        return None
-    guards = sorted(
-        {inputs.names(mask) for family in families for mask in inputs.sets(*family) if mask},
-        key=sorted,
-    )
-    actions = (Claim(gate.name, gate.children[1]),)
-    events = tuple(name for name in inputs.bit if any(name in guard for guard in guards))
-    return Machine(
-        Automaton(events, 1, 0, tuple(Transition(0, guard, actions, 0) for guard in guards)),
-        1,
-        len(guards),
-    )
+
+def _renamed_transition(transition: Transition, new_name: Mapping[str, str]) -> Transition:
+    guard = _renamed_guard(transition.guard, new_name)
+    claims = sorted(Claim(new_name[old.gate], new_name[old.spare]) for old in transition.actions)
+    return Transition(transition.source, guard, tuple(claims), transition.target)
+
+
+def _renamed_guard(guard: Guard, new_name: Mapping[str, str]) -> Guard:
+    return frozenset(new_name[event] for event in guard)

@@ -1,101 +1,110 @@
-"""The machines of one self-contained system; equal systems are solved once."""
+"""The machines of one self-contained system: a part, a module or the whole tree."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
 from faultbridge.measures.blocks import Claims, side_by_side
 from faultbridge.reduce.modules.signature import signature
-from faultbridge.runtime.errors import InputError, quoted
-from faultbridge.storm.space import Number
-from faultbridge.synthesis.inputs import Inputs
-from faultbridge.synthesis.machine import Machine, standing_claim
+from faultbridge.synthesis.choices import choosing_gates
+from faultbridge.synthesis.event_sets import EventSets
+from faultbridge.synthesis.machine import SynthesizedMachine
+from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.readback import read_back
-from faultbridge.synthesis.scheduler import Solution
+from faultbridge.synthesis.round_graph import round_graph
+from faultbridge.synthesis.solved_system import SolvedSystem, solve_system
+from faultbridge.synthesis.stateless import stateless_machine
 from faultbridge.tree.model import Gate, Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
 
 
+class _Request(NamedTuple):
+    """What machines are asked for. Systems that differ only in their names have one signature."""
+
+    signature: Hashable
+    claims: Claims
+    tie_tolerance: float
+
+
 @dataclass(frozen=True)
-class Design:
-    """A system's machines. `mttf` and `failure_probability` are Storm's optimum, where it had to be solved."""
+class _SystemMachines:
+    """The machines of a system, with the names of its nodes in order."""
 
-    machines: tuple[Machine, ...]
-    mttf: Number | None = None
-    failure_probability: Number | None = None
+    node_names: tuple[str, ...]
+    machines: tuple[SynthesizedMachine, ...]
 
-
-def choosing_gates(system: System) -> list[Gate]:
-    """The spare gates that have a choice to make."""
-    structure = Structure(system)
-    return [gate for gate in system.gates([Kind.SPARE]) if structure.has_choice(gate)]
+    def renamed_for(self, equal_system: System) -> list[SynthesizedMachine]:
+        new_name = dict(zip(self.node_names, equal_system.nodes))
+        return [machine.renamed(new_name) for machine in self.machines]
 
 
-def check_observable(system: System) -> None:
-    """Refuse phases beside a choice: the best claim could depend on one, and a machine sees failures only."""
-    aging = [event for event in system.events if event.phases > 1]
-    if aging and (gates := choosing_gates(system)):
-        raise InputError(
-            f"{quoted(aging[0].name)} has phases, which a strategy cannot observe, and would be solved together "
-            f"with the choice of {quoted(gates[0].name)}: no strategy can be synthesized (analyze works)",
-            aging[0].place,
-        )
-
-
-class Designer:
-    """With "free" claims it designs the best machines, with "given" ones those of the fixed order."""
+class ModuleSynthesizer:
+    """Synthesizes the machines of systems. It remembers them, so equal systems are solved once."""
 
     def __init__(self, reductions: Reductions, exact: bool = False) -> None:
-        self.reductions, self.exact = reductions, exact
-        self._solutions: dict[Hashable, Solution] = {}
-        self._designs: dict[tuple[Hashable, Claims, float, bool], tuple[list[str], Design]] = {}
+        self._reductions = reductions
+        self._exact = exact
+        self._solved: dict[Hashable, SolvedSystem] = {}
+        self._synthesized: dict[_Request, _SystemMachines] = {}
 
-    def designs(
-        self, systems: Sequence[System], claims: Claims, slack: float = 0, solve: bool = False
-    ) -> list[Design]:
-        """A design for each system; with `solve` its optimum even where no choice is left. Large ones side by side."""
-        keys = [(signature(system), claims, slack, solve) for system in systems]
-        new = {
-            key: system
-            for key, system in reversed([*zip(keys, systems)])
-            if key not in self._designs
-        }
-        self._designs |= side_by_side(
-            new, lambda key: (list(new[key].nodes), self._design(new[key], claims, slack, solve))
+    def optimum(self, system: System) -> Performance:
+        """What the best scheduler of a system attains, according to Storm."""
+        return self._solve(system, "free").optimum
+
+    def machines(
+        self, systems: Sequence[System], claims: Claims, tie_tolerance: float = 0
+    ) -> list[SynthesizedMachine]:
+        """The machines of all these systems. Large systems are solved side by side.
+
+        With "free" claims they are the best machines, and with "given" ones those of the fixed
+        order. A claim within the relative `tie_tolerance` of the best one counts as best.
+        """
+        requests = [_Request(signature(system), claims, tie_tolerance) for system in systems]
+        unsolved: dict[_Request, System] = {}
+        for request, system in zip(requests, systems):
+            if request not in self._synthesized:
+                unsolved.setdefault(request, system)
+        self._synthesized |= side_by_side(
+            unsolved, lambda request: self._synthesize(unsolved[request], claims, tie_tolerance)
         )
-        results = []
-        for key, system in zip(keys, systems):
-            old, found = self._designs[key]
-            names = dict(zip(old, system.nodes))
-            results.append(
-                Design(
-                    tuple(m.renamed(names) for m in found.machines),
-                    found.mttf,
-                    found.failure_probability,
-                )
-            )
-        return results
 
-    def _design(self, system: System, claims: Claims, slack: float, solve: bool) -> Design:
-        structure, inputs = Structure(system), Inputs(system)
+        machines = []
+        for request, system in zip(requests, systems):
+            machines += self._synthesized[request].renamed_for(system)
+        return machines
+
+    def _synthesize(self, system: System, claims: Claims, tie_tolerance: float) -> _SystemMachines:
+        """A stateless machine for each gate that can do with one, and one machine for the rest."""
         gates = [gate for gate in system.gates([Kind.SPARE]) if len(gate.children) > 1]
-        standing: dict[str, Machine] = {}
-        for gate in gates if self.reductions.dominated else ():
-            always = structure.always_claims(gate) if claims == "free" else len(gate.children) == 2
-            if always and (machine := standing_claim(gate, inputs)):
-                standing[gate.name] = machine
-        machines = [machine for machine in standing.values() if machine.automaton.transitions]
-        if len(standing) == len(gates) and not solve:
-            return Design(tuple(machines))
+        stateless = _stateless_machines(system, gates, claims) if self._reductions.dominated else {}
+        machines = [machine for machine in stateless.values() if machine.is_saved]
+        if len(stateless) < len(gates):
+            solved = self._solve(system, claims)
+            graph = round_graph(solved, tie_tolerance, omitted_gates=stateless)
+            may_decline = choosing_gates(system) if claims == "free" else []
+            raw = read_back(graph, solved.event_sets, may_decline)
+            if raw.has_claims or raw.declines:
+                machines.append(raw.minimized())
+        return _SystemMachines(tuple(system.nodes), tuple(machines))
+
+    def _solve(self, system: System, claims: Claims) -> SolvedSystem:
         key = (signature(system), tuple(system.nodes), claims)
-        if key not in self._solutions:
-            self._solutions[key] = Solution(system, claims, self.reductions, self.exact)
-        solution = self._solutions[key]
-        if len(standing) < len(gates):
-            choosing = {
-                g.children[0]: g.name for g in gates if claims == "free" and structure.has_choice(g)
-            }
-            reading = read_back(solution.rounds(slack, standing), inputs, choosing)
-            machines += [reading.minimised()] if reading.has_claims or reading.declines else []
-        return Design(tuple(machines), solution.mttf, solution.failure_probability)
+        if key not in self._solved:
+            self._solved[key] = solve_system(system, claims, self._reductions, self._exact)
+        return self._solved[key]
+
+
+def _stateless_machines(
+    system: System, gates: list[Gate], claims: Claims
+) -> dict[str, SynthesizedMachine]:
+    """The machines of those `gates` that always ask for their only spare, by gate."""
+    if claims == "free":
+        structure = Structure(system)
+        always_claiming = [gate for gate in gates if structure.always_claims(gate)]
+    else:
+        always_claiming = [gate for gate in gates if len(gate.children[1:]) == 1]
+    event_sets = EventSets(system)
+    machines = {gate.name: stateless_machine(gate, event_sets) for gate in always_claiming}
+    return {gate: machine for gate, machine in machines.items() if machine is not None}

@@ -17,14 +17,20 @@ class PipelineLike(Protocol):
     reductions: Reductions
 
     @property
-    def part_solver(self) -> PartSolver: ...
+    def part_solver(self) -> PartSolver:
+        """What builds the parts and remembers them."""
 
-    def run(self, strategy: Strategy | None = None) -> Lifetime: ...
+    def run(self, strategy: Strategy | None = None) -> Lifetime:
+        """All steps: the time until the top fails, under a strategy or in fixed order."""
 
-    def check(self) -> System: ...
+    def check(self) -> System:
+        """The tree as it is written, or an error if it is unfit."""
 
-    def rewrite(self, strategy: Strategy | None = None, *, keep_events: bool = False) -> System: ...
+    def rewrite(self, strategy: Strategy | None = None, *, keep_events: bool = False) -> System:
+        """A smaller system with the same measures."""
 
-    def split(self, system: System) -> Split: ...
+    def split(self, system: System) -> Split:
+        """A system as independent parts under a static top."""
 
-    def solve(self, parts: Split) -> Lifetime: ...
+    def solve(self, parts: Split) -> Lifetime:
+        """Each part built by Storm, and the parts put together."""

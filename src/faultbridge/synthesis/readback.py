@@ -1,179 +1,164 @@
-"""A scheduler's rounds as a machine that sees only the events of the user's tree.
+"""A scheduler read back as a recovery automaton (the paper's section 4.3), and then minimised.
 
-A canonical state counts an event as failed once it no longer matters, though it may still fail. Such an event can
-then turn up in any round that it could follow in, or make a round of its own; the machine has to pass over it.
+A machine sees failures, not states. So each of its states is a belief, the set of states in which
+the system may be; this is the subset construction that makes a finite automaton deterministic.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultbridge.recovery.automaton import Actions, Automaton, Guard, Specification, Transition
 from faultbridge.recovery.partial import smallest_machine
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError, listed
-from faultbridge.runtime.graphs import reachable, strongly_connected
-from faultbridge.synthesis.inputs import Inputs, count
-from faultbridge.synthesis.machine import Machine
-from faultbridge.synthesis.scheduler import Move, Rounds
-from faultbridge.tree.model import Kind
+from faultbridge.runtime.graphs import reachable
+from faultbridge.synthesis.event_sets import EventSet, EventSets
+from faultbridge.synthesis.machine import Declines, SynthesizedMachine
+from faultbridge.synthesis.observation import Belief, ObservedGraph, observe
+from faultbridge.synthesis.round_graph import RoundEdge, RoundGraph
+from faultbridge.tree.model import Gate, Kind
 
-_MOST_IDLE = (
-    512  # above this many idle inputs of a state, only those are listed that are a guard somewhere
-)
 
-Belief = frozenset[int]  # the states in which the system may be, given what the machine has seen
+class _StatePair(NamedTuple):
+    """Where a raw machine and its minimised form are after the same inputs."""
+
+    raw: int
+    small: int
 
 
 @dataclass(frozen=True)
-class Reading:
-    """A machine's behaviour on the inputs that can occur, and the gates that decline on some of them."""
+class RawMachine:
+    """A machine before minimising: its answer to each input that can occur, and its declines."""
 
     specification: Specification
-    declines: dict[tuple[int, Guard], tuple[str, ...]]
+    declines: Declines
 
     @property
     def has_claims(self) -> bool:
-        """Whether a machine is needed at all."""
-        return any(actions for row in self.specification.rows for _, actions in row.values())
+        """Whether the machine ever claims a spare."""
+        return any(any(claims for _, claims in row.values()) for row in self.specification.rows)
 
     def automaton(self) -> Automaton:
-        """The machine as it was read back, passing over every other input."""
+        """The raw automaton, which stays where it is on every input that cannot occur."""
         rows = self.specification.rows
-        transitions = (
-            Transition(state, guard, actions, target)
-            for state, row in enumerate(rows)
-            for guard, (target, actions) in row.items()
-            if target != state or actions
-        )
+        transitions = []
+        for state, row in enumerate(rows):
+            for guard, (target, claims) in row.items():
+                if target != state or claims:
+                    transitions.append(Transition(state, guard, claims, target))
         return Automaton(self.specification.events, len(rows), 0, tuple(transitions))
 
-    def minimised(self) -> Machine:
-        """The smallest machine found that agrees."""
-        rows = self.specification.rows
-        progress.report(f"minimising an automaton of {len(rows):,} states")
+    def minimized(self) -> SynthesizedMachine:
+        """The smallest machine found that makes the same claims on all inputs that can occur."""
+        raw_states = len(self.specification.rows)
+        progress.report(f"minimising an automaton of {raw_states:,} states")
         small = smallest_machine(self.specification).automaton
-        transitions = sum(
-            target != state or bool(actions)
-            for state, row in enumerate(rows)
-            for target, actions in row.values()
+        return SynthesizedMachine(
+            small, raw_states, self._transition_count(), self._declines_of(small)
         )
 
-        def both_step(pair: tuple[int, int]) -> Iterator[tuple[int, int]]:
-            return (
-                (target, small.step(pair[1], guard)[0])
-                for guard, (target, _) in rows[pair[0]].items()
-            )
+    def _transition_count(self) -> int:
+        """How many transitions `automaton` has, without the cost of making them."""
+        count = 0
+        for state, row in enumerate(self.specification.rows):
+            count += sum(1 for target, claims in row.values() if target != state or claims)
+        return count
 
-        declines: dict[tuple[int, Guard], dict[str, None]] = {}
-        for state, own in reachable([(0, small.initial)], both_step) if self.declines else ():
-            for guard in rows[state]:
-                if gates := self.declines.get((state, guard)):
-                    key = (own, guard.intersection(small.events) or guard)
-                    declines.setdefault(key, {}).update(dict.fromkeys(gates))
-        return Machine(
-            small, len(rows), transitions, {key: tuple(gates) for key, gates in declines.items()}
-        )
+    def _declines_of(self, small: Automaton) -> Declines:
+        """The declines, by the states and guards of the minimised automaton."""
+        if not self.declines:
+            return {}
+        declines: dict[tuple[int, Guard], tuple[str, ...]] = {}
+        for pair in self._state_pairs(small):
+            for guard in self.specification.rows[pair.raw]:
+                gates = self.declines.get((pair.raw, guard))
+                if gates:
+                    # Events that the small machine ignores are named only where it sees no other.
+                    key = (pair.small, guard.intersection(small.events) or guard)
+                    declines[key] = tuple(dict.fromkeys(declines.get(key, ()) + gates))
+        return declines
+
+    def _state_pairs(self, small: Automaton) -> list[_StatePair]:
+        def successors(pair: _StatePair) -> Iterator[_StatePair]:
+            for guard, (raw_target, _) in self.specification.rows[pair.raw].items():
+                small_target, _ = small.step(pair.small, guard)
+                yield _StatePair(raw_target, small_target)
+
+        return list(reachable([_StatePair(0, small.initial)], successors))
 
 
-def read_back(rounds: Rounds, inputs: Inputs, choosing: dict[str, str] | None = None) -> Reading:
-    """The machine of these rounds. `choosing` has the gates that could decline, by their primaries."""
-    return _Reader(rounds, inputs, choosing or {}).reading()
+def read_back(
+    graph: RoundGraph, event_sets: EventSets, choosing_gates: Sequence[Gate] = ()
+) -> RawMachine:
+    """The machine that makes the claims of a round graph, from the failures that it sees.
+
+    If the primary of one of the `choosing_gates` fails when it no longer matters, the machine
+    claims nothing, and that is recorded as a decline of the gate.
+    """
+    if graph.initial not in graph.rounds:  # the system has failed from the start
+        return RawMachine(Specification((), ({},)), {})
+    observed = observe(graph, event_sets)
+    gate_of_primary = _gates_by_primary(choosing_gates, event_sets)
+
+    beliefs = [observed.belief([graph.initial])]
+    state_of = {beliefs[0]: 0}
+    rows = []
+    declines = {}
+    for state, belief in enumerate(beliefs):  # the list grows as new beliefs are found
+        row: dict[Guard, tuple[int, Actions]] = {}
+        for events, edges in sorted(_rounds_by_input(observed, belief, gate_of_primary).items()):
+            _check_claims_follow_from_input(events, edges, event_sets)
+            target = observed.belief({edge.target for edge in edges})
+            if target not in state_of:
+                state_of[target] = len(beliefs)
+                beliefs.append(target)
+            guard = event_sets.names(events)
+            row[guard] = (state_of[target], edges[0].claims)
+            if edges[0].declines:
+                declines[state, guard] = edges[0].declines
+        rows.append(row)
+    watched = event_sets.names_in_order(observed.watched)
+    return RawMachine(Specification(watched, tuple(rows)), declines)
 
 
-class _Reader:
-    def __init__(self, rounds: Rounds, inputs: Inputs, choosing: dict[str, str]) -> None:
-        self.rounds, self.inputs = rounds, inputs
-        self.choosing = {
-            inputs.bit[primary]: (gate,)
-            for primary, gate in choosing.items()
-            if primary in inputs.bit
-        }
-        self.seen = 0
-        for moves in rounds.moves.values():
-            for move in moves:
-                self.seen |= move.events
-        self.seen &= ~inputs.implied()
-        self.unknown = self._unknown()
-        self.busy = {state: list(self._busy(state)) for state in rounds.moves}
-        self.guards = sorted({mask for moves in self.busy.values() for mask, _ in moves if mask})
+def _gates_by_primary(gates: Sequence[Gate], event_sets: EventSets) -> dict[EventSet, str]:
+    """The names of the gates whose primary is a basic event, by that event."""
+    bit = event_sets.bit
+    return {bit[gate.children[0]]: gate.name for gate in gates if gate.children[0] in bit}
 
-    def _unknown(self) -> dict[int, int]:
-        """For each state the events that count as failed without having failed on every path to it."""
-        moves = self.rounds.moves
-        occurred = dict.fromkeys(moves, -1) | {self.rounds.initial: 0}
-        order = strongly_connected(moves, lambda state: [move.target for move in moves[state]])
-        for (state,) in reversed(order):
-            for move in moves[state]:
-                occurred[move.target] &= occurred[state] | move.events
-        return {state: self.rounds.settled[state] & ~occurred[state] & self.seen for state in moves}
 
-    def _busy(self, state: int) -> Iterator[tuple[int, Move]]:
-        """The inputs that stand for each of a state's moves."""
-        for move in self.rounds.moves[state]:
-            optional = self.unknown[state]
-            if (
-                state in self.rounds.starting
-            ):  # nothing has been made canonical yet: these are the drawn events
-                optional = 0
-            elif optional:
-                late = self.inputs.late if state in self.rounds.waiting else 0
-                optional &= (self.inputs.following(move.events) | late) & ~move.events
-            for mask in self.inputs.sets(move.events & self.seen, optional):
-                yield mask, move
+def _rounds_by_input(
+    observed: ObservedGraph, belief: Belief, gate_of_primary: Mapping[EventSet, str]
+) -> dict[EventSet, list[RoundEdge]]:
+    """For each input that the machine can get next, the rounds that may lie behind it."""
+    rounds: dict[EventSet, list[RoundEdge]] = {}
+    for state in sorted(belief):
+        for edge in observed.relevant_rounds[state]:
+            if edge.events or edge.claims:
+                rounds.setdefault(edge.events, []).append(edge)
+        for events in observed.irrelevant_rounds(state):
+            declines = (gate_of_primary[events],) if events in gate_of_primary else ()
+            rounds.setdefault(events, []).append(RoundEdge(events, (), declines, state))
+    return rounds
 
-    def _idle(self, state: int) -> Iterator[tuple[int, Move]]:
-        """The inputs of rounds in which only events fail that no longer matter."""
-        unknown = self.unknown[state]
-        if not unknown or state in self.rounds.waiting or state in self.rounds.starting:
-            return
-        families = self.inputs.families(unknown, unknown | ~self.seen)
-        if count(families) <= _MOST_IDLE:
-            masks = [mask for family in families for mask in self.inputs.sets(*family) if mask]
-        else:
-            masks = [mask for mask in self.guards if not mask & ~unknown]
-        for mask in masks:
-            yield mask, Move(mask, (), self.choosing.get(mask, ()), state)
 
-    def _belief(self, states: set[int]) -> Belief:
-        return frozenset(
-            reachable(
-                states, lambda state: [move.target for mask, move in self.busy[state] if not mask]
-            )
-        )
+def _check_claims_follow_from_input(
+    events: EventSet, edges: list[RoundEdge], event_sets: EventSets
+) -> None:
+    """Refuse a scheduler that claims unprompted, or differently in rounds that look alike.
 
-    def reading(self) -> Reading:
-        if self.rounds.initial not in self.rounds.moves:
-            return Reading(Specification((), ({},)), {})
-        names = self.inputs.names
-        beliefs = [self._belief({self.rounds.initial})]
-        number = {beliefs[0]: 0}
-        rows: list[dict[Guard, tuple[int, Actions]]] = []
-        declines = {}
-        for state, belief in enumerate(beliefs):
-            answers: dict[int, list[Move]] = {}
-            for member in sorted(belief):
-                for mask, move in [*self.busy[member], *self._idle(member)]:
-                    if mask or move.claims:
-                        answers.setdefault(mask, []).append(move)
-            rows.append({})
-            for mask, moves in sorted(answers.items()):
-                if not mask or any(move.claims != moves[0].claims for move in moves):
-                    raise self._unobservable(moves)
-                target = self._belief({move.target for move in moves})
-                if target not in number:
-                    number[target] = len(beliefs)
-                    beliefs.append(target)
-                rows[-1][names(mask)] = (number[target], moves[0].claims)
-                if moves[0].declines:
-                    declines[state, names(mask)] = moves[0].declines
-        events = tuple(name for name, bit in self.inputs.bit.items() if bit & self.seen)
-        return Reading(Specification(events, tuple(rows)), declines)
-
-    def _unobservable(self, moves: list[Move]) -> InputError:
-        gates = sorted({claim.gate for move in moves for claim in move.claims})
-        pdeps = self.inputs.system.gates([Kind.PDEP])
-        return InputError(
-            f"the best claim of {listed(gates)} depends on the lot of the pdep {listed(d.name for d in pdeps)}, "
-            "which no failure shows in time, so a recovery automaton cannot make it",
-            pdeps[0].place if pdeps else None,
-        )
+    The one thing that a scheduler can know and a machine cannot is the outcome of a pdep's draw.
+    """
+    if events and all(edge.claims == edges[0].claims for edge in edges):
+        return
+    gates: set[str] = set()
+    for edge in edges:
+        gates.update(claim.gate for claim in edge.claims)
+    pdeps = event_sets.system.gates([Kind.PDEP])
+    raise InputError(
+        f"the best claim of {listed(sorted(gates))} depends on the outcome of the pdep "
+        f"{listed(pdep.name for pdep in pdeps)}, which no failure shows in time, "
+        "so a recovery automaton cannot make it",
+        pdeps[0].place if pdeps else None,
+    )

@@ -1,186 +1,179 @@
-"""The strategy of a tree: by parts, whole where that is needed and affordable, and always checked as saved."""
+"""The search for a tree's best strategy: by parts first, and whole if that is needed and feasible.
 
-import math
-from collections.abc import Iterator, Sequence
+Each result is checked against values that were computed in another way. A strategy that fails
+such a check is an internal error, and is never returned.
+"""
+
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from faultbridge.measures.blocks import Claims
 from faultbridge.measures.lifetime import AFFORDABLE_STATES, Lifetime
-from faultbridge.recovery.automaton import Strategy
-from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InternalError, listed
-from faultbridge.storm.space import Number
-from faultbridge.synthesis.by_parts import ByParts
-from faultbridge.synthesis.machine import Machine
-from faultbridge.synthesis.module_synthesis import Designer, check_observable, choosing_gates
+from faultbridge.synthesis.by_parts import plan_modules, systems_to_synthesize
+from faultbridge.synthesis.candidates import Candidate, CandidateMaker
+from faultbridge.synthesis.choices import check_observable, choosing_gates
+from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
-from faultbridge.synthesis.scheduler import Solution
 from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
 
+__all__ = ["OPTIMALITY_GAP", "Performance", "Scope", "SearchResult", "find_best_strategy"]
+
 Scope = Literal["auto", "whole", "parts"]
 
-MET = 1e-8  # a bound within this share counts as met
-_AGREEMENT = 5e-7  # between two computations of one value
-_ROUNDING = 1e-12
+# All of these are relative.
+OPTIMALITY_GAP = 1e-8  # a strategy this close to its upper bound is called optimal
+_NEGLIGIBLE_LOSS = 1e-9  # what the machines of the parts may lose against the whole tree's
+_AGREEMENT = 5e-7  # between two ways to compute one value
+_ROUNDING = 1e-12  # between two strategies that are equally good
+
+# What a single claim may lose says little about what the whole strategy loses. So several
+# multiples of the user's tolerance are tried for the claims, and each strategy is then evaluated.
+_TIE_TOLERANCE_FACTORS = (16, 4, 1, 1 / 4)
+_LARGEST_TIE_TOLERANCE = 0.99
 
 
 @dataclass(frozen=True)
-class Performance:
-    """What a strategy attains, or what none can exceed."""
+class SearchResult:
+    """The best strategy found, what the fixed order attains, and what no strategy exceeds.
 
-    mttf: Number
-    failure_probability: Number = 1.0
+    `scope` says whether the bound is the optimum of the whole tree or comes from its parts.
+    """
 
-    def reaches(self, other: "Performance", share: float = 0) -> bool:
-        """Whether this is as good but for a share. Between infinite lives, the chance of ever failing decides."""
-        if other.mttf < math.inf:
-            return self.mttf >= other.mttf * (1 - share)
-        return self.mttf == math.inf and self.failure_probability <= other.failure_probability * (
-            1 + share
-        )
-
-    @staticmethod
-    def of(lifetime: Lifetime) -> "Performance":
-        """The best that a lifetime allows."""
-        return Performance(lifetime.mttf(), lifetime.failure_probability())
+    best: Candidate
+    fixed_order: Performance
+    bound: Performance
+    scope: Literal["whole", "parts"]
+    warnings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
-class Candidate:
-    """Machines, and what the whole tree attains under them."""
+def find_best_strategy(
+    pipeline: PipelineLike, scope: Scope = "auto", exact: bool = False, tolerance: float = 0
+) -> SearchResult:
+    """The strategy with the greatest MTTF, or a smaller one within the relative `tolerance` of it.
 
-    machines: tuple[Machine, ...]
-    worth: Performance
+    `scope` "auto" goes by parts, and then solves the whole tree if it is small and the parts miss
+    their bound. `exact` solves the whole tree in rational numbers.
+    """
+    as_written = pipeline.check()
+    Structure(as_written.subsystem(as_written.outputs)).check_claims_are_free()
+    system = pipeline.rewrite(keep_events=True)
+    maker = CandidateMaker(pipeline, exact)
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """The states beyond each machine's first, then the transitions."""
-        automata = [machine.automaton for machine in self.machines]
-        return sum(a.states - 1 for a in automata), sum(len(a.transitions) for a in automata)
+    found = _solve(maker, system, scope)
+    if not found.bound.reaches(found.best.performance, _AGREEMENT):
+        raise _disagreement(found.best.performance, "more than its upper bound", found.bound)
+    best = _smallest_good_candidate(maker, system, found, tolerance)
+    if not best.performance.reaches(found.fixed_order, _AGREEMENT):
+        raise _disagreement(best.performance, "less than the fixed order's", found.fixed_order)
+    return replace(found, best=best)
 
 
-def strategy_of(machines: Sequence[Machine]) -> Strategy:
-    """The strategy that is saved. A machine that never claims only has declines to tell."""
-    return Strategy(
-        tuple(machine.automaton for machine in machines if machine.automaton.transitions)
+def _solve(maker: CandidateMaker, system: System, scope: Scope) -> SearchResult:
+    """Solve the tree by parts, whole, or both."""
+    if maker.exact:
+        return _solve_whole(maker, system, maker.exact_performance(system))
+    pipeline = maker.pipeline
+    fixed_order = pipeline.solve(pipeline.split(system))
+    is_one_choosing_part = fixed_order.is_one_part and choosing_gates(system)
+    if scope == "whole" or not pipeline.reduce or is_one_choosing_part:
+        return _solve_whole(maker, system, Performance.of(fixed_order))
+
+    by_parts = _solve_by_parts(maker, fixed_order)
+    is_optimal = by_parts.best.performance.reaches(by_parts.bound, OPTIMALITY_GAP)
+    if scope == "parts" or is_optimal or not _can_be_solved_whole(system, fixed_order):
+        return by_parts
+    return _better_of(by_parts, _solve_whole(maker, system, by_parts.fixed_order))
+
+
+def _better_of(by_parts: SearchResult, whole: SearchResult) -> SearchResult:
+    """The whole tree's result, but with the machines of the parts if they do as well."""
+    is_as_good = by_parts.best.performance.reaches(whole.best.performance, _NEGLIGIBLE_LOSS)
+    if is_as_good and by_parts.best.size <= whole.best.size:
+        return replace(whole, best=by_parts.best)
+    return whole
+
+
+def _solve_whole(maker: CandidateMaker, system: System, fixed_order: Performance) -> SearchResult:
+    check_observable(system)
+    optimum = maker.synthesizer.optimum(system)
+    best = maker.best_for([system])
+    if not best.performance.reaches(optimum, 0 if maker.exact else _AGREEMENT):
+        raise _disagreement(best.performance, "not Storm's optimum", optimum)
+    return SearchResult(best, fixed_order, optimum, "whole")
+
+
+def _solve_by_parts(maker: CandidateMaker, fixed_order: Lifetime) -> SearchResult:
+    plan = plan_modules(fixed_order, maker.pipeline.part_solver)
+    best = maker.best_for(systems_to_synthesize(plan))
+    result = SearchResult(best, Performance.of(fixed_order), Performance.of(plan.bound), "parts")
+    if not plan.unbuilt:
+        return result
+    warning = (
+        f"the module around {listed(plan.gates_without_module())} cannot be solved as one: "
+        "these gates choose with little context, and the upper bound takes them never to fail"
     )
+    return replace(result, warnings=(warning,))
 
 
-class Search:
-    """After construction, `best` is the strategy, `fixed` the fixed order's worth and `bound` the upper bound."""
-
-    def __init__(self, pipeline: PipelineLike, scope: Scope, exact: bool, tolerance: float) -> None:
-        self.pipeline, self.exact = pipeline, exact
-        self.warnings: list[str] = []
-        self._parts, self._designer = pipeline.part_solver, Designer(pipeline.reductions, exact)
-        written = pipeline.check()
-        Structure(written.subsystem(written.outputs)).check_claims_are_free()
-        self._system = pipeline.rewrite(keep_events=True)
-        self._evaluated: dict[Strategy, Performance] = {}
-        self.scope: Scope = "whole" if exact or not pipeline.reduce else scope
-        if exact:
-            self.fixed = self._exact_worth(self._system)
-        else:
-            self._lifetime = pipeline.solve(pipeline.split(self._system))
-            self.fixed = Performance.of(self._lifetime)
-        if self.scope == "whole" or (self._lifetime.is_one_part and choosing_gates(self._system)):
-            self._solve_whole()
-        else:
-            self._solve_by_parts()
-        if not self.bound.reaches(self.best.worth, _AGREEMENT):
-            raise _disagreement(self.best.worth, "more than its upper bound", self.bound)
-        self._trade(tolerance)
-        if not self.best.worth.reaches(self.fixed, _AGREEMENT):
-            raise _disagreement(self.best.worth, "less than the fixed order's", self.fixed)
-
-    def _solve_whole(self) -> None:
-        check_observable(self._system)
-        (design,) = self._designer.designs([self._system], "free", solve=True)
-        assert design.mttf is not None and design.failure_probability is not None
-        self._systems, self.scope = [self._system], "whole"
-        self.best, self.bound = (
-            self._candidate(design.machines),
-            Performance(design.mttf, design.failure_probability),
-        )
-        if not self.best.worth.reaches(self.bound, 0 if self.exact else _AGREEMENT):
-            raise _disagreement(self.best.worth, "not Storm's optimum", self.bound)
-
-    def _solve_by_parts(self) -> None:
-        plan = ByParts(self._lifetime, self._parts)
-        self._systems = plan.systems()
-        self.best, self.bound = self._designed(self._systems, "free"), Performance.of(plan.bound)
-        wanted = self.scope == "auto" and not self.best.worth.reaches(self.bound, MET)
-        self.scope = "parts"
-        if wanted and self._whole_is_affordable():
-            by_parts, systems = self.best, self._systems
-            self._solve_whole()
-            if (
-                by_parts.worth.reaches(self.best.worth, MET / 10)
-                and by_parts.size <= self.best.size
-            ):
-                self.best, self._systems = by_parts, systems
-        elif plan.too_large:
-            self.warnings.append(
-                f"the module around {listed(plan.too_large)} cannot be solved as one: these gates choose with little "
-                "context, and the upper bound takes them never to fail"
-            )
-
-    def _whole_is_affordable(self) -> bool:
-        if any(event.distribution or event.phases > 1 for event in self._system.events):
-            return False
-        return self._lifetime.estimated_states() <= AFFORDABLE_STATES
-
-    def _trade(self, tolerance: float) -> None:
-        """Take the smallest candidate that is good enough, and none that is worse than the fixed order."""
-        if not any(map(choosing_gates, self._systems)):
-            return
-        share = tolerance or (0 if self.exact else _ROUNDING)
-        goal = self.best.worth if self.best.worth.reaches(self.fixed) else self.fixed
-        candidates = [self.best, *self._alternatives(tolerance, self.fixed.reaches(goal, share))]
-        enough = [
-            c
-            for c in candidates
-            if c.worth.reaches(goal, share) and c.worth.reaches(self.fixed, share and _ROUNDING)
-        ]
-        self.best = min(enough or candidates[-1:], key=lambda candidate: candidate.size)
-
-    def _alternatives(self, tolerance: float, fixed_will_do: bool) -> Iterator[Candidate]:
-        for slack in (min(tolerance * factor, 0.99) for factor in (16, 4, 1, 1 / 4) if tolerance):
-            yield self._designed(self._systems, "free", slack)
-        if fixed_will_do:
-            parts = self.pipeline.split(self._system).parts
-            yield self._designed([part for part in parts if part.gates([Kind.SPARE])], "given")
-
-    def _designed(self, systems: Sequence[System], claims: Claims, slack: float = 0) -> Candidate:
-        designs = self._designer.designs(systems, claims, slack)
-        return self._candidate([machine for design in designs for machine in design.machines])
-
-    def _candidate(self, machines: Sequence[Machine]) -> Candidate:
-        """The machines with the worth of the whole tree under them, found as `analyze --strategy` finds it."""
-        strategy = strategy_of(machines)
-        if strategy not in self._evaluated:
-            progress.report("checking the strategy")
-            self._evaluated[strategy] = (
-                self._exact_worth(self.pipeline.rewrite(strategy))
-                if self.exact
-                else Performance.of(self.pipeline.run(strategy))
-            )
-        return Candidate(tuple(machines), self._evaluated[strategy])
-
-    def _exact_worth(self, system: System) -> Performance:
-        solution = Solution(system, "given", self.pipeline.reductions, exact=True)
-        return Performance(solution.mttf, solution.failure_probability)
+def _can_be_solved_whole(system: System, fixed_order: Lifetime) -> bool:
+    if any(event.distribution or event.phases > 1 for event in system.events):
+        return False
+    return fixed_order.estimated_states() <= AFFORDABLE_STATES
 
 
-def _disagreement(found: Performance, what: str, expected: Performance) -> InternalError:
+def _smallest_good_candidate(
+    maker: CandidateMaker, system: System, found: SearchResult, tolerance: float
+) -> Candidate:
+    """The smallest strategy within `tolerance` of the best, and no worse than the fixed order."""
+    best = found.best
+    if not any(choosing_gates(solved) for solved in best.systems):
+        return best
+    rounding = 0 if maker.exact and not tolerance else _ROUNDING
+    allowed_loss = tolerance or rounding
+    # Modules choose with an approximate view of the rest, so together they can do worse.
+    goal = best.performance if best.performance.reaches(found.fixed_order) else found.fixed_order
+
+    candidates = [best, *_nearly_best_candidates(maker, best, tolerance)]
+    if found.fixed_order.reaches(goal, allowed_loss):
+        candidates.append(_fixed_order_candidate(maker, system))
+    good = _reaching(candidates, goal, allowed_loss)
+    good = _reaching(good, found.fixed_order, rounding)
+    # Only rounding can leave none: the goal is then the fixed order, whose machines come last.
+    return min(good, key=lambda candidate: candidate.size, default=candidates[-1])
+
+
+def _reaching(candidates: list[Candidate], goal: Performance, tolerance: float) -> list[Candidate]:
+    return [candidate for candidate in candidates if candidate.performance.reaches(goal, tolerance)]
+
+
+def _nearly_best_candidates(
+    maker: CandidateMaker, best: Candidate, tolerance: float
+) -> list[Candidate]:
+    """Strategies that take the first claim which is nearly the best. They tend to be smaller."""
+    if not tolerance:
+        return []
+    return [
+        maker.best_for(best.systems, min(tolerance * factor, _LARGEST_TIE_TOLERANCE))
+        for factor in _TIE_TOLERANCE_FACTORS
+    ]
+
+
+def _fixed_order_candidate(maker: CandidateMaker, system: System) -> Candidate:
+    parts = maker.pipeline.split(system).parts
+    return maker.fixed_order_for([part for part in parts if part.gates([Kind.SPARE])])
+
+
+def _disagreement(found: Performance, relation: str, expected: Performance) -> InternalError:
+    """The error for a failed check. It quotes the failure probabilities if the MTTFs are equal."""
     if found.mttf == expected.mttf:
-        found, expected = (
-            replace(worth, mttf=worth.failure_probability) for worth in (found, expected)
-        )
+        found_value = found.failure_probability
+        expected_value = expected.failure_probability
+    else:
+        found_value = found.mttf
+        expected_value = expected.mttf
     return InternalError(
-        f"the synthesized strategy attains {float(found.mttf):.12g}, "
-        f"which is {what} {float(expected.mttf):.12g}; nothing was saved"
+        f"the synthesized strategy attains {float(found_value):.12g}, "
+        f"which is {relation} {float(expected_value):.12g}; nothing was saved"
     )

@@ -160,7 +160,7 @@ def test_a_spent_allowance_leaves_a_sound_tree(monkeypatch, allowance):
     text = galileo("T or g h; g 2of3 A B C; d fdep N A B; h and i j; i pand< A D; j pand< D A")
     complete = sum(rewritten(text, "dft")[1].rules.values())
     monkeypatch.setattr(heuristic, "_WORK_PER_EDGE", 0)
-    monkeypatch.setattr(heuristic, "_LEAST_WORK", allowance)
+    monkeypatch.setattr(heuristic, "_BASE_WORK", allowance)
     tree, result = rewritten(text, "dft")
     assert sum(result.rules.values()) < complete
     assert_same_measures(tree, result.tree, "dft")

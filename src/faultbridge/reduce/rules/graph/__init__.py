@@ -1,1 +1,1 @@
-"""The mutable graph that the rewrite rules edit."""
+"""A mutable copy of a fault tree, which the rewrite rules edit in place."""

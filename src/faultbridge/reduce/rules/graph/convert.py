@@ -1,10 +1,10 @@
-"""From a fault tree to the graph, and back."""
+"""From an immutable fault tree to the nodes of the mutable graph, and back."""
 
 from collections.abc import Collection
 from dataclasses import replace
 
+from faultbridge.reduce.rules.graph.flags import racing_gates
 from faultbridge.reduce.rules.graph.graph import Graph
-from faultbridge.reduce.rules.graph.marks import racing
 from faultbridge.reduce.rules.graph.node import Node
 from faultbridge.tree.model import (
     DEPENDENCY,
@@ -17,59 +17,63 @@ from faultbridge.tree.model import (
 )
 
 
-def load(graph: Graph, tree: FaultTree, keep: Collection[str]) -> None:
-    """Fill an empty graph."""
-    nodes = {name: Node(source, number) for number, (name, source) in enumerate(tree.nodes.items())}
-    graph.nodes, graph.names = list(nodes.values()), set(nodes)
-    for node in graph.nodes:
-        node.listed = [nodes[name] for name in node.source.children]
-        if node.kind in DEPENDENCY:
-            node.listed, node.dependents = node.listed[:1], dict.fromkeys(node.listed[1:])
-            for event in node.dependents:
-                event.causes[node] = None
-        for child in node.listed:
-            child.parents[node] = child.parents.get(node, 0) + 1
-    pinned = {tree.top, *keep}
-    if graph.keep_events:
-        pinned.update(event.name for event in tree.events)
-        pinned.update(
-            name for gate in tree.gates([Kind.SPARE]) for name in (gate.name, *gate.children)
-        )
-    for name in pinned & nodes.keys():
-        nodes[name].pinned = True
+def to_nodes(tree: FaultTree, kept_names: Collection[str]) -> list[Node]:
+    """A linked, mutable node for each node of the tree, in file order."""
+    nodes: dict[str, Node] = {}
+    for number, source in enumerate(tree.nodes.values()):
+        nodes[source.name] = Node(source, number)
+    for node in nodes.values():
+        node.kept = node.name in kept_names
+        if node.kind is not None:
+            _link(node, [nodes[name] for name in node.source.children])
+    return list(nodes.values())
 
 
-def unload(graph: Graph, original: FaultTree) -> FaultTree:
-    """The graph as a tree, with each new node behind the one from which it stems."""
-    nodes = sorted((node for node in graph.nodes if node.alive), key=lambda node: node.position)
-    nodes = list(dict.fromkeys([*_side_racers(nodes, original), *nodes]))
-    return FaultTree(
-        original.top, {n.name: _frozen(n) for n in nodes}, original.parameters, original.warnings
-    )
+def _link(gate: Node, children: list[Node]) -> None:
+    if gate.kind in DEPENDENCY:
+        trigger, *dependents = children
+        children = [trigger]
+        for event in dependents:
+            gate.dependents[event] = None
+            event.dependencies[gate] = None
+    gate.listed = children
+    for child in children:
+        child.parents[gate] = child.parents.get(gate, 0) + 1
 
 
-def _side_racers(nodes: list[Node], original: FaultTree) -> list[Node]:
-    """The racing gates outside the top, in their old order. Listed first, they keep it whatever is above them."""
-    racers = {
-        gate.source.name: gate
-        for gate in racing([node for node in nodes if node.kind is Kind.SPARE])
-    }
-    if racers:
-        for name in children_first(original.nodes, [original.top]):
-            racers.pop(name, None)
-    return [racers[name] for name in original.order if name in racers] if racers else []
+def to_tree(graph: Graph, original: FaultTree) -> FaultTree:
+    """The graph as a fault tree, with each new node behind the one from which it stems."""
+    nodes = [node for node in graph.nodes if node.alive]
+    nodes.sort(key=lambda node: node.position)
+    # Racing gates outside the top are served in file order, but after the gates below them.
+    # Listed first, they keep their order whatever has become of the gates above them.
+    ordered = dict.fromkeys([*_racing_gates_outside_top(nodes, original), *nodes])
+    frozen = {node.name: _frozen(node) for node in ordered}
+    return FaultTree(original.top, frozen, original.parameters, original.warnings)
+
+
+def _racing_gates_outside_top(nodes: list[Node], original: FaultTree) -> list[Node]:
+    """They come in the order in which the original tree serves them."""
+    racing = {gate.source.name: gate for gate in racing_gates(nodes)}
+    if not racing:
+        return []
+    for name in children_first(original.nodes, [original.top]):
+        racing.pop(name, None)
+    if not racing:
+        return []
+    return [racing[name] for name in original.order if name in racing]
 
 
 def _frozen(node: Node) -> Event | Gate:
+    """The node as a node of a fault tree."""
     source = node.source
     if node.kind is None:
         return source if source.name == node.name else replace(source, name=node.name)
+
     children = tuple([child.name for child in (*node.children, *node.dependents)])
-    k, inclusive = (
-        node.k if node.kind is Kind.VOT else 0,
-        node.inclusive if node.kind in PRIORITY else None,
-    )
-    if isinstance(source, Event):
+    k = node.k if node.kind is Kind.VOT else 0
+    inclusive = node.inclusive if node.kind in PRIORITY else None
+    if isinstance(source, Event):  # rule 4 has turned the node into a gate
         return Gate(node.name, node.kind, children, k, inclusive)
     return Gate(
         node.name,
@@ -77,8 +81,8 @@ def _frozen(node: Node) -> Event | Gate:
         children,
         k,
         inclusive,
-        source.value,
-        source.spelling,
-        source.formulas,
-        source.place,
+        value=source.value,
+        spelling=source.spelling,
+        formulas=source.formulas,
+        place=source.place,
     )

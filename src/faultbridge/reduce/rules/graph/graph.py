@@ -1,162 +1,168 @@
-"""The mutable graph, and the edits from which the rules are made. No edit looks beyond the nodes that it changes."""
+"""The mutable graph of a fault tree, and the edits from which the rewrite rules are made.
+
+No edit searches the graph, so its cost does not grow with the size of the tree.
+"""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Hashable
 from fractions import Fraction
 
-from faultbridge.reduce.rules.graph.marks import spread
+from faultbridge.reduce.rules.graph.flags import pass_over_edge, pass_to_dependent
+from faultbridge.reduce.rules.graph.log import RuleLog
+from faultbridge.reduce.rules.graph.names import FreshNames
 from faultbridge.reduce.rules.graph.node import Node
-from faultbridge.runtime.errors import listed
 from faultbridge.tree.model import Event, Gate, Kind, Semantics
 
-NEVER = Event("", dorm=Fraction(1))
+# The attributes of an event that can fail only through a dependency.
+WITHOUT_RATE = Event("", dorm=Fraction(1))
 
 
 class Graph:
-    """A tree under rewriting. `touched` are the nodes at which a rule may have become possible."""
+    """A fault tree while it is being rewritten.
 
-    def __init__(self, semantics: Semantics, keep_events: bool, explain: bool) -> None:
-        self.same_round = semantics == "nddft"
+    With `keep_events`, no event may be added or removed.
+    """
+
+    def __init__(
+        self, nodes: list[Node], semantics: Semantics, keep_events: bool, explain: bool
+    ) -> None:
+        self.nodes = nodes  # removed nodes stay in the list, but are no longer `alive`
+        self.same_round = semantics == "nddft"  # dependents fail in their trigger's round
         self.keep_events = keep_events
-        self.explain = explain
-        self.nodes: list[Node] = []
-        self.names: set[str] = set()
-        self.touched: dict[Node, None] = {}
-        self.twins: dict[object, Node] = {}
-        self.rules: Counter[str] = Counter()
-        self.steps: list[str] = []
-        self.work = self.allowance = 0
-        self.dependents_compete = (
-            False  # a restriction can make the order of one round's dependents matter
-        )
-        self._suffixes: Counter[str] = Counter()
-        self._stems: dict[str, str] = {}
+        self.names = FreshNames(node.name for node in nodes)
+        self.log = RuleLog(explain)
+
+        # The nodes at which a rule may have become possible.
+        self.to_visit: dict[Node, None] = {}
+        # For rule 2: a gate that was seen to compute each function.
+        self.gate_computing: dict[Hashable, Node] = {}
+        # If so, the order among the dependents of one round can matter.
+        self.has_restricted_dependent = False
+
+        self.work = 0  # about how many edges the rules have looked at
+        self.work_limit = 0
 
     @property
-    def exhausted(self) -> bool:
-        """Whether the edges that the rules have looked at exceed the allowance."""
-        return self.work > self.allowance
+    def over_work_limit(self) -> bool:
+        """Whether rewriting has to stop, so that no shape of tree takes quadratic time."""
+        return self.work > self.work_limit
 
-    def note(self, rule: str, words: str, *nodes: Node | Iterable[Node], times: int = 1) -> bool:
-        """Record that a rule has fired. Each `{}` in the words stands for a node or a list of them."""
-        self.rules[rule] += times
-        if self.explain:
-            groups = [
-                [group.name] if isinstance(group, Node) else [n.name for n in group]
-                for group in nodes
-            ]
-            self.steps.append(
-                f"{rule}: {words.format(*(listed(names, len(names)) for names in groups))}"
-            )
-        return True
-
-    def fresh_name(self, near: Node, word: str) -> str:
-        """An unused name, made from that of the user's node from which `near` stems."""
-        stem = self._stems.get(near.name, near.name)
-        name = base = f"{stem}_{word}"
-        while name in self.names:
-            self._suffixes[base] += 1
-            name = f"{base}{self._suffixes[base] + 1}"
-        self.names.add(name)
-        self._stems[name] = stem
-        return name
-
-    def add_event(self, near: Node, name: str, event: Event) -> Node:
-        """A new event that is about to get a parent in the module of `near`."""
-        return self._add(near, name, event)
+    def add_event(self, near: Node, name: str, attributes: Event) -> Node:
+        """A new event. The caller gives it a parent in the module of `near`."""
+        return self._add_node(near, name, attributes)
 
     def add_gate(
         self, near: Node, kind: Kind, children: list[Node], inclusive: bool | None = None
     ) -> Node:
-        """A new gate that is about to get a parent in the module of `near`."""
-        gate = self._add(near, self.fresh_name(near, kind), Gate("", kind, (), inclusive=inclusive))
+        """A new gate, named after `near`. The caller gives it a parent in the module of `near`."""
+        name = self.names.derive(near.name, kind)
+        gate = self._add_node(near, name, Gate("", kind, (), inclusive=inclusive))
         self.set_children(gate, children)
         return gate
 
-    def _add(self, near: Node, name: str, source: Event | Gate) -> Node:
-        node = Node(source, len(self.nodes))
-        node.name, node.position, node.rank, node.zone = name, near.position, near.rank, near.zone
-        self.nodes.append(node)
-        self.touched[node] = None
-        return node
-
-    def push_down(self, gate: Node, kind: Kind, others: list[Node]) -> Node:
-        """Make a static gate one of `kind` over `others` and a copy of its old self, which is returned."""
+    def add_alternative(self, gate: Node, alternative: Node) -> None:
+        """Turn the static gate `G(C+)` into `OR(G(C+), alternative)`. The OR gets its name."""
         assert gate.kind is not None
-        inner = self.add_gate(gate, gate.kind, list(gate.children))
-        inner.k, gate.kind = gate.k, kind
-        self.set_children(gate, [inner, *others])
-        return inner
+        copy = self.add_gate(gate, gate.kind, list(gate.children))
+        copy.k = gate.k
+        gate.kind = Kind.OR
+        self.set_children(gate, [copy, alternative])
+
+    def set_kind(self, gate: Node, kind: Kind) -> None:
+        """Make a gate one of another kind, with the same inputs."""
+        gate.kind = kind
+        self.revisit(gate)
 
     def set_children(self, gate: Node, children: list[Node]) -> None:
-        """Rewire a gate. What loses its last parent by that is removed with all that only it held."""
-        old, gate.listed = gate.children, children
+        """Give a gate new inputs. An old input that is then unused is removed."""
+        old_children = gate.children
+        gate.listed = children
+        self.work += len(old_children) + len(children)
         counts = Counter(children)
-        self.work += len(old) + len(children)
         for child, count in counts.items():
-            known = gate in child.parents
+            is_new = gate not in child.parents
             child.parents[gate] = count
-            if not known:
-                spread(gate, child, self.same_round)
-                self.touched[child] = None
-        self._release([(gate, child) for child in dict.fromkeys(old) if child not in counts])
-        self.changed(gate)
+            if is_new:
+                pass_over_edge(gate, child, self.same_round)
+                self.to_visit[child] = None
+        lost = [(gate, child) for child in dict.fromkeys(old_children) if child not in counts]
+        self._remove_edges(lost)
+        self.revisit(gate)
 
-    def append(self, gate: Node, child: Node) -> None:
-        """Give a gate one more child."""
+    def append_child(self, gate: Node, child: Node) -> None:
+        """Give a gate one more input."""
         gate.listed.append(child)
         child.parents[gate] = child.parents.get(gate, 0) + 1
-        spread(gate, child, self.same_round)
-        self.changed(gate)
+        pass_over_edge(gate, child, self.same_round)
+        self.revisit(gate)
 
     def replace(self, old: Node, new: Node) -> None:
-        """Hand a gate's parents and dependencies to another node, and remove the gate."""
+        """Remove the gate `old`, and let `new` be the input or trigger wherever it was."""
         for parent, count in old.parents.items():
             new.parents[parent] = new.parents.get(parent, 0) + count
-            parent.stale = True
-            spread(parent, new, self.same_round)
-        self.changed(old)
-        old.parents, old.heir = {}, new
+            parent.lists_replaced_node = True
+            pass_over_edge(parent, new, self.same_round)
+        self.revisit(old)
+        old.parents = {}
+        old.replacement = new
         self.remove(old)
 
     def remove(self, node: Node) -> None:
-        """Remove a node that has no parent, with all that only it held."""
-        self._release(self._retire(node))
+        """Remove a node that has no parent, and all below it that is then unused."""
+        self._remove_edges(self._delete(node))
 
     def add_dependent(self, dependency: Node, event: Node) -> None:
-        """Put an event under a dependency."""
-        dependency.dependents[event] = event.causes[dependency] = None
-        spread(dependency, dependency.children[0], self.same_round, event)
+        """Let a dependency act on one more event."""
+        dependency.dependents[event] = None
+        event.dependencies[dependency] = None
+        pass_to_dependent(dependency, event, self.same_round)
 
     def drop_dependent(self, dependency: Node, event: Node) -> None:
-        """Take an event from a dependency, which goes with its last one. The trigger is left to garbage collection."""
-        del dependency.dependents[event], event.causes[dependency]
-        if not event.causes:
-            self.changed(event)
+        """Let a dependency no longer act on an event.
+
+        A dependency goes with its last dependent. Its trigger is left to garbage collection.
+        """
+        del dependency.dependents[event]
+        del event.dependencies[dependency]
+        if not event.dependencies:
+            self.revisit(event)
         if not dependency.dependents:
             dependency.alive = False
-            self._unlink(dependency, dependency.children[0])
+            self._unlink(dependency, dependency.trigger)
 
-    def changed(self, node: Node) -> None:
+    def revisit(self, node: Node) -> None:
         """Have the rules look at a node and its parents again."""
-        self.touched[node] = None
-        self.touched.update(dict.fromkeys(node.parents))
+        self.to_visit[node] = None
+        for parent in node.parents:
+            self.to_visit[parent] = None
         self.work += len(node.parents)
 
-    def _retire(self, node: Node) -> list[tuple[Node, Node]]:
+    def _add_node(self, near: Node, name: str, source: Event | Gate) -> Node:
+        node = Node(source, len(self.nodes))
+        node.name = name
+        node.position = near.position
+        node.rank = near.rank
+        node.module_kind = near.module_kind
+        self.nodes.append(node)
+        self.to_visit[node] = None
+        return node
+
+    def _delete(self, node: Node) -> list[tuple[Node, Node]]:
+        """Take a node out of the graph. Returns the edges to its children, which have to go too."""
         node.alive = False
-        for dependency in list(node.causes):
+        for dependency in list(node.dependencies):
             self.drop_dependent(dependency, node)
         return [(node, child) for child in dict.fromkeys(node.children)]
 
-    def _release(self, edges: list[tuple[Node, Node]]) -> None:
+    def _remove_edges(self, edges: list[tuple[Node, Node]]) -> None:
+        """Remove edges, and the nodes that are then unused. The list grows, to avoid recursion."""
         for parent, child in edges:
             self._unlink(parent, child)
             if not child.used:
-                edges += self._retire(child)
+                edges += self._delete(child)
 
     def _unlink(self, parent: Node, child: Node) -> None:
         del child.parents[parent]
-        self.touched[child] = None
+        self.to_visit[child] = None
         if len(child.parents) == 1:
-            self.changed(child)
+            self.revisit(child)  # many rules wait until a node has only one parent

@@ -1,4 +1,4 @@
-"""Dependencies that come too late to matter."""
+"""Removing the dependencies whose trigger fails the whole system, and which so act too late."""
 
 from dataclasses import replace
 
@@ -8,20 +8,20 @@ from faultbridge.tree.semantics.system import System
 
 
 def without_fatal_triggers(system: System) -> System:
-    """Drop each dependency whose trigger ends the run, which often unties the parts that it joined.
+    """The system without the dependencies whose trigger ends the run.
 
-    It stays if a dependent can reach a restriction: that could decide whether the trigger's round occurs at all.
+    A common power supply is a typical case: without its fdep, the parts that it feeds are
+    independent. A dependency stays if the failure of a dependent can reach a seq or mutex,
+    because that could decide whether the trigger's round occurs at all.
     """
     structure = Structure(system)
     restricted = structure.reaching(gate.name for gate in system.gates(RESTRICTION))
-    moot = {
-        dependency.name
-        for dependency in system.gates(DEPENDENCY)
-        if dependency.children[0] in structure.critical
-        and not any(c in restricted for c in dependency.children[1:])
-    }
-    return (
-        replace(system, nodes={n: node for n, node in system.nodes.items() if n not in moot})
-        if moot
-        else system
-    )
+    too_late = set()
+    for dependency in system.gates(DEPENDENCY):
+        trigger, *dependents = dependency.children
+        if trigger in structure.critical and restricted.keys().isdisjoint(dependents):
+            too_late.add(dependency.name)
+    if not too_late:
+        return system
+    nodes = {name: node for name, node in system.nodes.items() if name not in too_late}
+    return replace(system, nodes=nodes)

@@ -1,79 +1,68 @@
-"""When two parts are equal, and how large a piece of the static top would be as one state space."""
+"""Recognising parts that are equal but for their names, so that only one of them is solved."""
 
-import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Mapping
 
-from faultbridge.reduce.modules.split import Split
-from faultbridge.tree.model import Event
-from faultbridge.tree.semantics.system import System
+from faultbridge.reduce.modules.state_estimate import estimated_states
+from faultbridge.tree.model import Event, Gate
+from faultbridge.tree.semantics.system import Machine, System
+
+__all__ = ["estimated_states", "signature"]
+
+_Positions = Mapping[str, int]
 
 
 def signature(system: System) -> Hashable:
-    """Equal for systems that differ in their names alone: nodes at the same position correspond."""
-    index = {name: number for number, name in enumerate(system.nodes)}
+    """All that determines how a system behaves, with each name replaced by the node's position.
 
-    def numbers(names: Sequence[str]) -> tuple[int, ...]:
-        return tuple([index[name] for name in names])
+    Systems with equal signatures behave alike, and their nodes at equal positions correspond.
+    The converse does not hold: the order of the nodes counts.
+    """
+    position = {name: number for number, name in enumerate(system.nodes)}
+    nodes = []
+    for node in system.nodes.values():
+        if isinstance(node, Event):
+            nodes.append(_event_signature(node, can_be_dormant=node.name in system.activated_by))
+        else:
+            nodes.append(_gate_signature(node, position))
 
-    nodes = tuple(
-        (
-            node.rate,
-            node.dorm if name in system.activated_by else None,
-            node.prob,
-            node.phases,
-            node.distribution,
-            node.formulas,
+    machines = None  # claims in fixed order
+    if system.machines is not None:
+        machines = tuple(_machine_signature(machine, position) for machine in system.machines)
+    outputs = _positions(system.outputs, position)
+    activation = _activation_signature(system, position)
+    return tuple(nodes), outputs, system.semantics, activation, machines
+
+
+def _event_signature(event: Event, can_be_dormant: bool) -> Hashable:
+    dormancy = event.dorm if can_be_dormant else None
+    return event.rate, dormancy, event.prob, event.phases, event.distribution, event.formulas
+
+
+def _gate_signature(gate: Gate, position: _Positions) -> Hashable:
+    children = _positions(gate.children, position)
+    return gate.kind, children, gate.k, gate.inclusive, gate.value, gate.formulas
+
+
+def _activation_signature(system: System, position: _Positions) -> Hashable:
+    activated_by = []
+    for name, units in system.activated_by.items():
+        if name in position:
+            activated_by.append((position[name], frozenset(_positions(units, position))))
+    non_activating = frozenset(_positions(pair, position) for pair in system.non_activating)
+    return tuple(activated_by), non_activating
+
+
+def _machine_signature(machine: Machine, position: _Positions) -> Hashable:
+    transitions = set()
+    for transition in machine.transitions:
+        guard = frozenset(_positions(transition.guard, position))
+        claims = frozenset(
+            (position[claim.gate], position[claim.spare]) for claim in transition.actions
         )
-        if isinstance(node, Event)
-        else (node.kind, numbers(node.children), node.k, node.inclusive, node.value, node.formulas)
-        for name, node in system.nodes.items()
-    )
-    machines = tuple(
-        (
-            frozenset(numbers(machine.events)),
-            machine.initial,
-            frozenset(
-                (
-                    t.source,
-                    frozenset(numbers([*t.guard])),
-                    frozenset(numbers([c.gate, c.spare]) for c in t.actions),
-                    t.target,
-                )
-                for t in machine.transitions
-            ),
-        )
-        for machine in system.machines or ()
-    )
-    activated_by = tuple(
-        (index[name], frozenset(numbers(units)))
-        for name, units in system.activated_by.items()
-        if name in index
-    )
-    non_activating = frozenset(map(numbers, system.non_activating))
-    return (
-        nodes,
-        numbers(system.outputs),
-        system.semantics,
-        activated_by,
-        non_activating,
-        system.machines is None,
-        machines,
-    )
+        transitions.add((transition.source, guard, claims, transition.target))
+    events = frozenset(_positions(machine.events, position))
+    return events, machine.initial, frozenset(transitions)
 
 
-def estimated_states(split: Split, root: str, part_sizes: Sequence[int]) -> float:
-    """About how many canonical states the module at `root` has while it works, given those of the parts."""
-    alive: dict[str, float] = {}
-    for name, number in split.part_of.items():
-        alive[name] = max(part_sizes[number] - 1, 1) ** (1 / len(split.parts[number].outputs))
-    counted: set[str] = set()
-    for name, (threshold, children) in split.logic.items():
-        ways = [1.0]  # by the number of failed children
-        for child in children:
-            own = 1.0 if child in counted else alive.get(child, 1.0)
-            counted.add(child)
-            ways = [min(a * own + b, 1e300) for a, b in zip([*ways, 0.0], [0.0, *ways])][:threshold]
-        alive[name] = min(math.fsum(min(w, 1e290) for w in ways), 1e290)
-        if name == root:
-            break
-    return alive.get(root, 1.0)
+def _positions(names: Iterable[str], position: _Positions) -> tuple[int, ...]:
+    return tuple([position[name] for name in names])

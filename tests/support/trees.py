@@ -1,4 +1,8 @@
-"""Seeded random trees."""
+"""Seeded random fault trees, as Galileo text.
+
+`random_tree` wires all kinds of node together at random, and mostly gives one dynamic part.
+`modular_tree` gives several parts under a static top.
+"""
 
 import random
 from dataclasses import dataclass, replace
@@ -6,15 +10,30 @@ from dataclasses import dataclass, replace
 from faultbridge.runtime.errors import InputError
 from support.oracle import system
 
+# The features of `random_tree`. "side" allows gates that are not below the top.
 PAPER = ("and", "or", "vot", "pand", "por", "spare", "fdep", "rdep", "seq")
 ALL = (*PAPER, "pdep", "mutex", "prob", "phases", "side")
 
+# An entry that is listed several times is chosen more often.
+_RATES = ["0", *["0.5", "1", "1", "2", "3"] * 3]
+_DORMANCY_FACTORS = ["0", "0", "0.5", "1", "1", "2"]
+_GATE_KINDS = ["and", "or", "vot", "pand", "por", "spare", "spare", "spare"]
+_KINDS_WITHOUT_OUTPUT = ["fdep", "fdep", "fdep", "pdep", "rdep", "seq", "mutex"]
+
 
 def random_tree(seed, features=ALL, events=5):
-    """Galileo text with shared nodes and shared, nested and overlapping units. Most have a finite MTTF."""
+    """A valid tree with shared nodes and with shared, nested and overlapping units.
+
+    Most have a finite MTTF.
+    """
     rng = random.Random(seed)
+    return first_valid(lambda: _RandomTree(rng, features, events).build())
+
+
+def first_valid(attempt):
+    """The first text from the function `attempt` that is a valid tree."""
     while True:
-        text = _attempt(rng, features, events)
+        text = attempt()
         try:
             system(text)
         except InputError:
@@ -22,68 +41,99 @@ def random_tree(seed, features=ALL, events=5):
         return text
 
 
-def _attempt(rng, features, count):
-    events = [f"E{i}" for i in range(count)]
-    lines, nodes, unused, primaries, spares = [], list(events), list(events), set(), []
-    for name in events:
-        law = f"lambda={rng.choice([0, *['0.5', '1', '1', '2', '3'] * 3])}"
-        if "prob" in features and rng.random() < 0.08:
-            law = f"prob={rng.choice(['0.25', '0.5', '1'])}"
-        elif "phases" in features and rng.random() < 0.05:
-            law += " phases=2"
-        lines.append(f"{name} {law} dorm={rng.choice(['0', '0', '0.5', '1', '1', '2'])}")
+class _RandomTree:
+    """One attempt at a random tree, built from the events upwards. It may be invalid."""
 
-    def pick(n):
+    def __init__(self, rng, features, event_count):
+        self.rng = rng
+        self.features = features
+        self.events = [f"E{i}" for i in range(event_count)]
+        self.nodes = list(self.events)
+        self.without_parent = list(self.events)
+        self.primaries = set()
+        self.spares = []
+
+    def build(self):
+        lines = [self._event(name) for name in self.events]
+        gate_count = self.rng.randint(2, len(self.events) - 1)
+        lines += [self._gate(f"G{i}") for i in range(gate_count)]
+        lines.append(self._main_gate())
+        lines += self._dependencies_and_restrictions()
+        top = ["Top or Main Wear", "Wear lambda=0.1"] if self._chance(0.8) else ["Top or Main"]
+        return ";\n".join(["toplevel Top", *top, *lines]) + ";\n"
+
+    def _chance(self, probability):
+        return self.rng.random() < probability
+
+    def _allowed(self, kinds):
+        return [kind for kind in kinds if kind in self.features]
+
+    def _event(self, name):
+        law = f"lambda={self.rng.choice(_RATES)}"
+        if "prob" in self.features and self._chance(0.08):
+            law = f"prob={self.rng.choice(['0.25', '0.5', '1'])}"
+        elif "phases" in self.features and self._chance(0.05):
+            law += " phases=2"
+        return f"{name} {law} dorm={self.rng.choice(_DORMANCY_FACTORS)}"
+
+    def _gate(self, name):
+        keyword = self.rng.choice(self._allowed(_GATE_KINDS))
+        children = self._pick_children(self.rng.choice([2, 2, 3]))
+        if keyword == "spare":
+            if self.spares and self._chance(0.6):
+                children[-1] = self.rng.choice(self.spares)
+            keyword = "wsp" if self._register_units(children) else "or"
+        elif keyword == "vot":
+            keyword = f"2of{len(children)}"
+        elif keyword in ("pand", "por"):
+            keyword += self.rng.choice(["", "<", "<="])
+        self.nodes.append(name)
+        self.without_parent.append(name)
+        return f"{name} {keyword} {' '.join(children)}"
+
+    def _pick_children(self, count):
+        """Different nodes, mostly such as have no parent yet."""
         chosen = []
-        while len(chosen) < min(n, len(nodes)):
-            name = rng.choice(unused if unused and rng.random() < 0.8 else nodes)
-            if name in unused:
-                unused.remove(name)
+        while len(chosen) < min(count, len(self.nodes)):
+            prefer_new = self.without_parent and self._chance(0.8)
+            name = self.rng.choice(self.without_parent if prefer_new else self.nodes)
+            if name in self.without_parent:
+                self.without_parent.remove(name)
             if name not in chosen:
                 chosen.append(name)
         return chosen
 
-    kinds = [
-        k for k in ("and", "or", "vot", "pand", "por", "spare", "spare", "spare") if k in features
-    ]
-    for i in range(rng.randint(2, count - 1)):
-        kind, children = rng.choice(kinds), pick(rng.choice([2, 2, 3]))
-        if kind == "spare":
-            if spares and rng.random() < 0.6:
-                children[-1] = rng.choice(spares)
-            if children[0] in primaries or len(set(children)) < len(children):
-                kind = "or"
+    def _register_units(self, units):
+        """Note the units of a new spare gate. Returns False if a spare gate cannot have them."""
+        primary, *spares = units
+        if primary in self.primaries or len(set(units)) < len(units):
+            return False
+        self.primaries.add(primary)
+        self.spares += spares
+        return True
+
+    def _main_gate(self):
+        children = self.without_parent
+        if "side" in self.features and len(children) > 1 and self._chance(0.3):
+            children.pop(self.rng.randrange(len(children)))
+        return f"Main {self.rng.choice(['and', 'or'])} {' '.join(children)}"
+
+    def _dependencies_and_restrictions(self):
+        rng = self.rng
+        keywords = {"pdep": "pdep=0.25", "rdep": f"rdep={rng.choice(['3', '0.5'])}"}
+        kinds = self._allowed(_KINDS_WITHOUT_OUTPUT)
+        if not kinds:
+            return []
+        lines = []
+        for i in range(rng.choice([0, 1, 1, 2, 3])):
+            kind = rng.choice(kinds)
+            if kind in ("seq", "mutex"):
+                children = rng.sample(self.events if self._chance(0.7) else self.nodes, 2)
             else:
-                kind = "wsp"
-                primaries.add(children[0])
-                spares += children[1:]
-        elif kind == "vot":
-            kind = f"2of{len(children)}"
-        elif kind in ("pand", "por"):
-            kind += rng.choice(["", "<", "<="])
-        lines.append(f"G{i} {kind} {' '.join(children)}")
-        nodes.append(f"G{i}")
-        unused.append(f"G{i}")
-    if "side" in features and len(unused) > 1 and rng.random() < 0.3:
-        unused.pop(rng.randrange(len(unused)))
-    lines.append(f"Main {rng.choice(['and', 'or'])} {' '.join(unused)}")
-    words = {
-        "fdep": "fdep",
-        "pdep": "pdep=0.25",
-        "rdep": f"rdep={rng.choice(['3', '0.5'])}",
-        "seq": "seq",
-        "mutex": "mutex",
-    }
-    extras = [k for k in ("fdep", "fdep", *words) if k in features]
-    for i in range(rng.choice([0, 1, 1, 2, 3]) if extras else 0):
-        kind = rng.choice(extras)
-        if kind in ("seq", "mutex"):
-            children = rng.sample(events if rng.random() < 0.7 else nodes, 2)
-        else:
-            children = [rng.choice(nodes), *rng.sample(events, rng.choice([1, 2]))]
-        lines.append(f"D{i} {words[kind]} {' '.join(children)}")
-    background = ["Top or Main Wear", "Wear lambda=0.1"] if rng.random() < 0.8 else ["Top or Main"]
-    return ";\n".join(["toplevel Top", *background, *lines]) + ";\n"
+                trigger = rng.choice(self.nodes)
+                children = [trigger, *rng.sample(self.events, rng.choice([1, 2]))]
+            lines.append(f"D{i} {keywords.get(kind, kind)} {' '.join(children)}")
+        return lines
 
 
 SHAPES = ("spare", "two spares", "pool", "priority", "vote")
@@ -169,20 +219,26 @@ def _random_part(rng, shape):
 
 def _near_copy(rng, part, differences):
     """The part itself, or the part with one difference that changes its time to failure."""
-    changes = {"rate": {"rate": "1.5"}}
-    if part.shape in ("priority", "vote"):
-        changes["tie"] = {"tie": "<" if part.tie == "<=" else "<="}
-        changes["phases"] = {"phases": 2}  # synthesis refuses phases in a part with a choice
-    else:
-        changes["dorm"] = {"dorm": "0.75"}
-    if part.shape == "vote":
-        changes["k"] = {"k": 2 if part.k == 3 else 3}
-    possible = [name for name in differences if name in changes]
+    variants = _variants(part)
+    possible = [name for name in differences if name in variants]
     if "rate" in possible and len(possible) > 1 and rng.random() < 0.6:
         possible.remove("rate")  # every shape has a rate, which would crowd out the others
     if not possible or rng.random() < 0.3:
         return part
-    return replace(part, **changes[rng.choice(possible)])
+    return variants[rng.choice(possible)]
+
+
+def _variants(part):
+    """For each difference that matters to the shape of a part, the part with that difference."""
+    variants = {"rate": replace(part, rate="1.5")}
+    if part.shape in ("priority", "vote"):
+        variants["tie"] = replace(part, tie="<" if part.tie == "<=" else "<=")
+        variants["phases"] = replace(part, phases=2)  # synthesis refuses them beside a choice
+    else:
+        variants["dorm"] = replace(part, dorm="0.75")
+    if part.shape == "vote":
+        variants["k"] = replace(part, k=2 if part.k == 3 else 3)
+    return variants
 
 
 def _static_top(rng, outputs, dependencies):

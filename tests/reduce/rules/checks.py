@@ -1,6 +1,7 @@
-"""What must be the same before and after rewriting, by brute force."""
+"""What has to be the same before and after rewriting, checked by brute force."""
 
 from collections import Counter
+from functools import cache, partial
 
 import pytest
 from support.oracle import Oracle, system
@@ -17,115 +18,162 @@ _CONSTANTS = {"never": "lambda=0", "failed": "prob=1", "maybe": "prob=0.5"}
 
 
 def galileo(text, rates=(1, 2, 3)):
-    """A tree with the top T. An undeclared capital is a cold event; never, failed and maybe are what they say."""
+    """Galileo text from a short form, whose statements are joined by "; " and whose top is T.
+
+    An undeclared name in capitals is a cold event with one of the `rates`. The undeclared events
+    "never", "failed" and "maybe" have failed at the start with probability 0, 1 and 1/2.
+    """
     lines = text.split("; ")
-    declared = {line.split()[0] for line in lines}
-    used = dict.fromkeys(word for line in lines for word in line.split()[2:] if "=" not in word)
-    for number, name in enumerate(name for name in used if name not in declared):
+    for number, name in enumerate(_undeclared_names(lines)):
         assert name in _CONSTANTS or name.isupper()
-        lines.append(
-            f"{name} {_CONSTANTS.get(name, f'lambda={rates[number % len(rates)]}')} dorm=0"
-        )
+        law = _CONSTANTS.get(name, f"lambda={rates[number % len(rates)]}")
+        lines.append(f"{name} {law} dorm=0")
     return ";\n".join(["toplevel T", *lines]) + ";\n"
 
 
+def _undeclared_names(lines):
+    declared = set()
+    used = []
+    for line in lines:
+        name, _keyword, *rest = line.split()
+        declared.add(name)
+        used += [word for word in rest if "=" not in word]
+    return [name for name in dict.fromkeys(used) if name not in declared]
+
+
+def resolved(text, semantics):
+    """The tree of a Galileo text, with its defaults filled in."""
+    return resolve(parse_tree(text), semantics)
+
+
 def rewritten(text, semantics, **options):
-    """The resolved tree and the result, which must read back as itself."""
-    tree = resolve(parse_tree(text), semantics)
+    """The tree of a Galileo text and the result of rewriting it, which must read back as itself."""
+    tree = resolved(text, semantics)
     result = rewrite(tree, semantics, **options)
-    back = parse_tree(to_galileo(result.tree))
-    assert back == result.tree and list(back.nodes) == list(result.tree.nodes)
-    assert back.top == tree.top
+    if result.rules:
+        read_back = parse_tree(to_galileo(result.tree))
+        assert read_back == result.tree
+        assert list(read_back.nodes) == list(result.tree.nodes)
+        assert read_back.top == tree.top
+    else:
+        assert result.tree == tree
     return tree, result
 
 
-def measures(tree, semantics, free=False, top=None):
-    oracle = Oracle(system(tree, semantics, top=top), free)
-    extremes = (min, max) if free or semantics == "dft" else (min,)
-    return [
-        (oracle.mttf(best), oracle.failure_probability(best)) for best in extremes
-    ], oracle.fault_tolerance()
+def assert_same_measures(before, after, semantics, top=None, times=()):
+    """The exact measures and the unreliability at `times` agree, for the top or the node `top`."""
+    if after is before:
+        return
+    old = Oracle(system(before, semantics, top=top))
+    new = Oracle(system(after, semantics, top=top))
+    extremes = (min, max) if semantics == "dft" else (max,)
+    assert _exact_measures(new, extremes) == _exact_measures(old, extremes)
+    for best in extremes:
+        for time in times:
+            expected = old.unreliability(time, best)
+            assert new.unreliability(time, best) == pytest.approx(expected, abs=1e-7)
 
-
-def assert_same_measures(before, after, semantics, top=None):
-    assert measures(after, semantics, top=top) == measures(before, semantics, top=top)
     if semantics == "nddft" and before.gates([Kind.SPARE]):
-        assert measures(after, semantics, True, top) == measures(before, semantics, True, top)
+        old_with_any_claims = _exact_measures(Oracle(old.system, free=True), (min, max))
+        new_with_any_claims = _exact_measures(Oracle(new.system, free=True), (min, max))
+        assert new_with_any_claims == old_with_any_claims
 
 
-def assert_same_unreliability(before, after, semantics):
-    old, new = Oracle(system(before, semantics)), Oracle(system(after, semantics))
-    for best in (min, max) if semantics == "dft" else (max,):
-        for time in (0, 0.7):
-            assert new.unreliability(time, best) == pytest.approx(
-                old.unreliability(time, best), abs=1e-7
-            )
+def _exact_measures(oracle, extremes):
+    return {
+        "mttf": [oracle.mttf(best) for best in extremes],
+        "failure probability": [oracle.failure_probability(best) for best in extremes],
+        "fault tolerance": oracle.fault_tolerance(),
+    }
 
 
 def assert_same_rounds(before, after, semantics):
-    """Both trees go through the same sets of failed events with the same rates and claims."""
-    assert {e.name for e in after.events} == {e.name for e in before.events}
+    """Both trees go through the same sets of failed events, with the same rates and claims."""
+    if after is before:
+        return
+    assert {event.name for event in after.events} == {event.name for event in before.events}
     assert set(after.gates([Kind.SPARE])) == set(before.gates([Kind.SPARE]))
-    assert _runs(after, semantics) == _runs(before, semantics)
+    assert _observable_rounds(after, semantics) == _observable_rounds(before, semantics)
 
 
-def _runs(tree, semantics):
+def _observable_rounds(tree, semantics):
+    """Every round that can occur, as what can be seen of the states before and after it."""
     run = Interpreter(system(tree, semantics))
     events = frozenset(event.name for event in tree.events)
 
-    def view(state):
-        return (
-            state.failed & events,
-            state.holds,
-            run.ended(state),
-            frozenset(run.rates(state).items()),
-        )
+    @cache
+    def observe(state):
+        rates = frozenset(run.rates(state).items())
+        return state.failed & events, state.holds, run.ended(state), rates
 
-    def start(draw):
-        return run.drawn_at_start(lambda name: tree.nodes[name].prob == 1 or draw(name))
-
-    steps, queue, seen = set(), [(run.initial(), start)], set()
-    for state, first in queue:
-        for _, after in outcomes(
-            lambda draw, state=state, first=first: run.round(state, first(draw), draw)
-        ):
-            steps.add((view(state), after and view(after)))
+    rounds = set()
+    seen = set()
+    queue = [(run.initial(), None)]
+    for state, first_events in queue:
+        for _, after in outcomes(partial(_one_round, run, state, first_events)):
+            rounds.add((observe(state), after and observe(after)))
             if after and after not in seen and not run.ended(after):
                 seen.add(after)
-                rounds = run.next_rounds(after) or [(name,) for name in run.rates(after)]
-                queue += [(after, lambda _, names=names: names) for names in rounds]
-    return steps
+                queue += [(after, names) for names in _ways_to_go_on(run, after)]
+    return rounds
+
+
+def _one_round(run, state, first_events, draw):
+    """The state after a round, or None if it is forbidden. Without events it is the first round."""
+    if first_events is None:
+        nodes = run.system.nodes
+        first_events = run.drawn_at_start(lambda name: nodes[name].prob == 1 or draw(name))
+    return run.round(state, first_events, draw)
+
+
+def _ways_to_go_on(run, state):
+    return run.next_rounds(state) or [(name,) for name in run.rates(state)]
 
 
 def assert_same_activation(before, after):
-    """The events and spare gates that survive wake with the same gates and claims, and race in the same order."""
-    old, new = _wakers(before), _wakers(after)
-    assert {name: old[name] for name in new if name in old} == {
-        name: new[name] for name in new if name in old
-    }
+    """The events and spare gates that survive are activated by the same claims.
+
+    Those that race are served in the same order.
+    """
+    if after is before:
+        return
+    old = _activating_claims(before)
+    new = _activating_claims(after)
+    for name in old.keys() & new.keys():
+        assert new[name] == old[name], name
     order = _race_order(after)
     assert order == [name for name in _race_order(before) if name in order]
 
 
-def _wakers(tree):
-    """Units are told by their gates and places, as their names may change."""
-    whole, places = system(tree, "dft"), {}
-    for gate in tree.gates([Kind.SPARE]):
-        for index, unit in enumerate(gate.children):
-            if (gate.name, unit) not in whole.non_activating:
-                places.setdefault(unit, set()).add((gate.name, index))
+def _activating_claims(tree):
+    """For each event and spare gate the claims that activate it, or None if it needs none."""
+    whole = system(tree, "dft")
+    claims_of = _claims_by_unit(whole)
     found = {}
-    for name in [node.name for node in (*tree.events, *tree.gates([Kind.SPARE]))]:
-        units = whole.activating_units(name)
-        found[name] = units and {place for unit in units for place in places.get(unit, ())}
+    for node in (*tree.events, *tree.gates([Kind.SPARE])):
+        units = whole.activating_units(node.name)
+        if units is None:
+            found[node.name] = None
+        else:
+            found[node.name] = set().union(*(claims_of.get(unit, ()) for unit in units))
     return found
 
 
+def _claims_by_unit(whole):
+    """A claim is given as a gate and a position in it, since the name of a unit may change."""
+    claims_of = {}
+    for gate in whole.gates([Kind.SPARE]):
+        for position, unit in enumerate(gate.children):
+            if (gate.name, unit) not in whole.non_activating:
+                claims_of.setdefault(unit, set()).add((gate.name, position))
+    return claims_of
+
+
 def _race_order(tree):
-    listings = Counter(unit for gate in tree.gates([Kind.SPARE]) for unit in gate.children)
-    racers = {
-        gate.name
-        for gate in tree.gates([Kind.SPARE])
-        if any(listings[unit] > 1 for unit in gate.children)
-    }
-    return [name for name in tree.order if name in racers]
+    """The spare gates that have a unit in common with another, in the order of service."""
+    spare_gates = tree.gates([Kind.SPARE])
+    listings = Counter()
+    for gate in spare_gates:
+        listings.update(gate.children)
+    racing = {gate.name for gate in spare_gates if max(map(listings.get, gate.children)) > 1}
+    return [name for name in tree.order if name in racing]

@@ -1,12 +1,16 @@
-"""Seeded random trees, glued together from the left sides of the rules and from contexts that could break them."""
+"""Seeded random trees on which the rewrite rules have much to do.
+
+They are glued together from motifs: the left sides of the rules, and contexts that could make a
+rule unsound.
+"""
 
 import random
 
-from support.oracle import system
+from support.trees import first_valid
 
-from faultbridge.runtime.errors import InputError
-
-# Capitals are inputs: new events or earlier nodes. X, Y and Z are always events. The last line is the output.
+# In a motif, a small letter is a node of its own, and g is its output. A capital is an input: a new
+# event or an earlier node, but X, Y and Z are always events. PAND, GATE and DEP stand for a random
+# keyword of `_KEYWORDS`. An entry that is listed several times is chosen more often.
 MOTIFS = [
     "g and A B",
     "g or A B",
@@ -66,78 +70,95 @@ _LAWS = [
     "prob=0.5",
     "lambda=2 phases=2",
 ]
+_DORMANCY_FACTORS = ["0", "0", "0.5", "1", "2"]
+_KEYWORDS = {
+    "PAND": ["pand<", "pand<="],
+    "GATE": ["and", "and", "or", "or", "pand<", "pand<="],
+    "DEP": [*["fdep"] * 8, "pdep=0.5", "rdep=3"],
+}
 
 
 def motif_tree(seed, motifs=3, events=5):
     """Galileo text with up to `motifs` motifs and about `events` events that can fail."""
     rng = random.Random(seed)
-    while True:
-        text = _Builder(rng, events).build(rng.randint(1, motifs))
-        try:
-            system(text)
-        except InputError:
-            continue
-        return text
+    return first_valid(lambda: _MotifTree(rng, events).build(rng.randint(1, motifs)))
 
 
-class _Builder:
-    def __init__(self, rng, most):
-        self.rng, self.most = rng, most
-        self.lines, self.events, self.nodes, self.unused = [], [], [], []
+class _MotifTree:
+    """One attempt at a tree of motifs. It may be invalid."""
 
-    def build(self, count):
+    def __init__(self, rng, most_events):
+        self.rng = rng
+        self.most_events = most_events
+        self.lines = []
+        self.events = []
+        self.nodes = []  # those that later motifs and dependencies may use
+        self.unused_outputs = []
+
+    def build(self, motif_count):
         rng = self.rng
-        for number in range(count):
-            self.add(rng.choice(MOTIFS), number)
-        for number in range(rng.choice([0, 0, 1, 2]) * (1 + count // 8)):
-            self.lines.append(
-                f"F{number} {self.word('DEP')} {rng.choice(self.nodes)} {rng.choice(self.events)}"
-            )
-        inputs = [n for n in self.unused if rng.random() < 0.85] or [self.nodes[-1]]
-        self.lines.append(f"Main {self.word('GATE')} {' '.join(inputs)}")
-        self.lines += (
-            ["Top or Main Wear", "Wear lambda=0.1"] if rng.random() < 0.7 else ["Top or Main"]
-        )
+        for number in range(motif_count):
+            self._add_motif(rng.choice(MOTIFS), number)
+        dependency_count = rng.choice([0, 0, 1, 2]) * (1 + motif_count // 8)
+        for number in range(dependency_count):
+            keyword = self._keyword("DEP")
+            trigger = rng.choice(self.nodes)
+            self.lines.append(f"F{number} {keyword} {trigger} {rng.choice(self.events)}")
+        self._add_top()
         rng.shuffle(self.lines)
         return ";\n".join(["toplevel Top", *self.lines]) + ";\n"
 
-    def add(self, motif, number):
-        names, shared = {}, self.word("PAND")
-        for line in motif.split("; "):
-            words = line.split()
-            for word in words:
-                if len(word) == 1 and word not in names:
-                    names[word] = f"{word}{number}" if word.islower() else self.input(word in "XYZ")
-            keyword = (
-                shared if words[1] == "PAND" and self.rng.random() < 0.9 else self.word(words[1])
-            )
-            self.lines.append(
-                " ".join([names[words[0]], keyword, *(names[word] for word in words[2:])])
-            )
-        self.nodes += [
-            name for word, name in names.items() if word in "hijz" and self.rng.random() < 0.4
-        ]
-        self.nodes.append(names["g"])
-        self.unused.append(names["g"])
+    def _chance(self, probability):
+        return self.rng.random() < probability
 
-    def input(self, event):
-        rng = self.rng
-        if not event and self.unused and rng.random() < 0.4:
-            return self.unused.pop(rng.randrange(len(self.unused)))
-        if self.events and (len(self.events) >= self.most or rng.random() < 0.15):
-            return rng.choice(self.events if event else self.nodes)
+    def _add_top(self):
+        """A few outputs are left out, and so become trees beside the top."""
+        inputs = [name for name in self.unused_outputs if self._chance(0.85)] or self.nodes[-1:]
+        self.lines.append(f"Main {self._keyword('GATE')} {' '.join(inputs)}")
+        if self._chance(0.7):
+            self.lines += ["Top or Main Wear", "Wear lambda=0.1"]
+        else:
+            self.lines.append("Top or Main")
+
+    def _add_motif(self, motif, number):
+        names = {}
+        usual_pand = self._keyword("PAND")  # most rules need the same tie rule on all their gates
+        for line in motif.split("; "):
+            letter, placeholder, *inputs = line.split()
+            for new_letter in (letter, *inputs):
+                if new_letter not in names:
+                    names[new_letter] = self._node_for(new_letter, number)
+            is_usual = placeholder == "PAND" and self._chance(0.9)
+            keyword = usual_pand if is_usual else self._keyword(placeholder)
+            children = [names[child] for child in inputs]
+            self.lines.append(" ".join([names[letter], keyword, *children]))
+        self._offer_nodes(names)
+
+    def _offer_nodes(self, names):
+        """Let later motifs use a motif's output, and some of its inner nodes."""
+        for letter, name in names.items():
+            if letter in "hijz" and self._chance(0.4):
+                self.nodes.append(name)
+        self.nodes.append(names["g"])
+        self.unused_outputs.append(names["g"])
+
+    def _node_for(self, letter, motif_number):
+        if letter.islower():
+            return f"{letter}{motif_number}"
+        must_be_event = letter in "XYZ"
+        if not must_be_event and self.unused_outputs and self._chance(0.4):
+            return self.unused_outputs.pop(self.rng.randrange(len(self.unused_outputs)))
+        if self.events and (len(self.events) >= self.most_events or self._chance(0.15)):
+            return self.rng.choice(self.events if must_be_event else self.nodes)
+        return self._add_event()
+
+    def _add_event(self):
         name = f"E{len(self.events)}"
-        self.lines.append(
-            f"{name} {rng.choice(_LAWS)} dorm={rng.choice(['0', '0', '0.5', '1', '2'])}"
-        )
+        law = self.rng.choice(_LAWS)
+        self.lines.append(f"{name} {law} dorm={self.rng.choice(_DORMANCY_FACTORS)}")
         self.events.append(name)
         self.nodes.append(name)
         return name
 
-    def word(self, word):
-        choices = {
-            "PAND": ["pand<", "pand<="],
-            "GATE": ["and", "and", "or", "or", "pand<", "pand<="],
-            "DEP": [*["fdep"] * 8, "pdep=0.5", "rdep=3"],
-        }
-        return self.rng.choice(choices.get(word, [word]))
+    def _keyword(self, placeholder):
+        return self.rng.choice(_KEYWORDS.get(placeholder, [placeholder]))

@@ -1,120 +1,195 @@
 """The report as a user gets it."""
 
 import hashlib
+import json
 import re
 from html.parser import HTMLParser
 
-import jinja2  # noqa: F401  (these three once, and not again in every forked worker)
-import pygraphviz  # noqa: F401
+import pygraphviz  # noqa: F401  (loaded once, and not again in every forked worker)
 import pytest
 
-import faultbridge.report.chart  # noqa: F401
-from faultbridge.effects.findings import Relation
-from faultbridge.jobs.effects import EffectsResult
-from faultbridge.report.heat_map import MOST_LABELS, heat_map
-from faultbridge.report.page import MOST
+import faultbridge
+from faultbridge.report import page_html
+
+COLD_SPARE = "toplevel T; T csp A S; A lambda=1; S lambda=1;"
+
+# In the test's own process, the templates are compiled only once.
+pytestmark = pytest.mark.usefixtures("in_process")
 
 
-class Page(HTMLParser):
+class ParsedPage(HTMLParser):
     """The tags, the attributes, the text and the table rows of a page."""
 
     def __init__(self, path):
         super().__init__()
-        self.tags, self.attributes, self.pieces, self.rows, self._cell = [], [], [], [], False
+        self.tags = []
+        self.attributes = []
+        self._texts = []
+        self._rows = []
+        self._in_cell = False
         self.source = path.read_text("utf-8")
         self.feed(self.source)
-        self.text = " ".join("".join(self.pieces).split())
+
+    @property
+    def text(self):
+        return single_spaced("".join(self._texts))
+
+    @property
+    def rows(self):
+        return [list(map(single_spaced, row)) for row in self._rows]
+
+    def values_of(self, attribute):
+        return [value for key, value in self.attributes if key == attribute]
 
     def handle_starttag(self, tag, attributes):
         self.tags.append(tag)
         self.attributes += attributes
         if tag == "tr":
-            self.rows.append([])
+            self._rows.append([])
         if tag in ("td", "th"):
-            self.rows[-1].append("")
-            self._cell = True
+            self._rows[-1].append("")
+            self._in_cell = True
 
     def handle_endtag(self, tag):
-        self._cell &= tag not in ("td", "th")
+        if tag in ("td", "th"):
+            self._in_cell = False
 
     def handle_data(self, data):
-        self.pieces.append(data)
-        if self._cell:
-            self.rows[-1][-1] += data
+        self._texts.append(data)
+        if self._in_cell:
+            self._rows[-1][-1] += data
+
+
+def single_spaced(text):
+    return " ".join(text.split())
 
 
 @pytest.fixture
-def page(cli, tmp_path):
-    def page(model, *arguments):
+def page_of(cli, tmp_path):
+    """Runs the command and returns its page."""
+
+    def page_of(model, *arguments):
         run = cli("report", model, "-o", tmp_path / "page.html", *arguments)
         assert run.status == 0, run.err
-        return Page(tmp_path / "page.html")
+        return ParsedPage(tmp_path / "page.html")
 
-    return page
+    return page_of
 
 
-def test_the_page_has_every_part_needs_nothing_else_and_is_always_the_same(page, models):
-    model = models / "memory.dft"
-    found = page(model)
-    assert f"MTTF with the strategy{52 / 35:.6g}optimal" in found.text
-    assert found.tags.count("svg") == 3  # the tree, the machine and the curves
-    assert ["0", "Memory1", "Bank1 claims Memory4"] in [row[:3] for row in found.rows]
-    for part in (
+@pytest.fixture(scope="module")
+def memory_page(models, tmp_path_factory):
+    """The page on the paper's memory system. This one is made in a worker process."""
+    path = tmp_path_factory.mktemp("report") / "memory.html"
+    faultbridge.write_report(models / "memory.dft", path)
+    return ParsedPage(path)
+
+
+def test_the_page_has_every_section(memory_page):
+    assert f"MTTF with the strategy{52 / 35:.6g}optimal" in memory_page.text
+    assert memory_page.tags.count("svg") == 3  # the tree, the machine and the curves
+    assert ["0", "Memory1", "Bank1 claims Memory4"] in [row[:3] for row in memory_page.rows]
+    for words in (
         "Upper bound",
-        "Difference from the fixed order",
+        "Gain in reliability over the fixed order",
         "the MTTF grows",
         "Effects in System",
         "end effect",
     ):
-        assert part in found.text
-    assert hashlib.sha256(model.read_bytes()).hexdigest() in found.text
-    assert re.search(r"faultbridge \d.*stormpy \d", found.text) and str(models) not in found.source
-    assert not {"script", "link", "img", "iframe", "object"} & set(found.tags)
-    assert all(value.startswith("#") for key, value in found.attributes if key in ("href", "src"))
-    assert not re.search(r"url\(|@import", found.source)
-    assert page(model).source == found.source
+        assert words in memory_page.text
 
 
-def test_names_stay_text(page, write):
-    top, primary, spare = "</svg><script>a", "<i>&amp;{{ 1 }}", "]]>' x='$é電"
-    text = f'toplevel "{top}"; "{top}" wsp "{primary}" "{spare}"; "{primary}" lambda=1; "{spare}" lambda=1;'
-    found, plain = (
-        page(write(text, "<u>.dft")),
-        page(write("toplevel T; T wsp A S; A lambda=1; S lambda=1;")),
-    )
-    assert set(found.tags) == set(plain.tags)
-    assert dict(found.attributes).keys() == dict(plain.attributes).keys()
-    assert ["0", primary, f"{top} claims {spare}", "0"] in found.rows
-    assert "Recovery review of <u>.dft" in found.text
+def test_the_page_says_what_it_was_made_from(memory_page, models):
+    assert hashlib.sha256((models / "memory.dft").read_bytes()).hexdigest() in memory_page.text
+    assert re.search(r"faultbridge \d.*stormpy \d", memory_page.text)
+    assert str(models) not in memory_page.source
 
 
-def test_warnings_and_options_are_on_the_page_without_the_folder(page, write, tmp_path):
+def test_the_page_needs_nothing_else(memory_page):
+    assert not {"script", "link", "img", "image", "iframe", "object"} & set(memory_page.tags)
+    assert memory_page.tags.count("style") == 1  # a picture's own would apply to the whole page
+    assert "@import" not in memory_page.source
+    assert not memory_page.values_of("src")
+
+    ids = memory_page.values_of("id")
+    references = memory_page.values_of("href") + re.findall(r"url\((.*?)\)", memory_page.source)
+    assert len(ids) == len(set(ids))
+    assert set(references) <= {f"#{id}" for id in ids}
+
+
+def test_the_page_is_always_the_same(memory_page, page_of, models):
+    assert page_of(models / "memory.dft").source == memory_page.source
+
+
+def test_names_stay_text(page_of, write, memory_page):
+    top = "</svg><script>a"
+    primary = "<i>&amp;{{ 1 }}"
+    spare = "]]>' x='$é電"
+    tree = f"""toplevel "{top}"; "{top}" csp "{primary}" "{spare}";
+        "{primary}" lambda=1; "{spare}" lambda=1;"""
+    page = page_of(write(tree, "<u>.dft"))
+    assert set(page.tags) <= set(memory_page.tags)
+    assert page.tags.count("i") == memory_page.tags.count("i")
+    assert dict(page.attributes).keys() <= dict(memory_page.attributes).keys()
+    assert ["0", primary, f"{top} claims {spare}", "0"] in page.rows
+    assert "Recovery review of <u>.dft" in page.text
+
+
+def test_control_characters_are_spelt_out(page_of, write):
+    tree = """toplevel "a\u202eb"; "a\u202eb" csp "c\u2066d" S; "c\u2066d" lambda=1; S lambda=1;"""
+    page = page_of(write(tree, "e\x1bf.dft"))
+    assert page.source.replace("\n", "").isprintable()
+    assert ["0", r"c\u2066d", r"a\u202eb claims S", "0"] in page.rows
+    assert r"Recovery review of e\x1bf.dft" in page.text
+
+
+def test_warnings_and_options_are_on_the_page_without_the_folder(
+    page_of, write, tmp_path, monkeypatch
+):
+    monkeypatch.delenv("FAULTBRIDGE_IN_PROCESS")  # a time limit needs a worker
     model = write(b"param x; toplevel T; T wsp A S; A lambda=x; S lambda=1; // caf\xe9")
-    found = page(model, "--set", "x=2", "--ties", "inclusive", "--timeout", "500")
-    assert "tree.dft:1: not UTF-8" in found.text and str(tmp_path) not in found.source
-    assert ["Parameters", "x=2"] in found.rows and ["Ties", "inclusive"] in found.rows
-    assert ["Limits", "time: 500 s; memory: none"] in found.rows
+    page = page_of(model, "--set", "x=2", "--ties", "inclusive", "--timeout", "500")
+    assert "tree.dft:1: not UTF-8" in page.text
+    assert str(tmp_path) not in page.source
+    assert ["Parameters", "x=2"] in page.rows
+    assert ["Ties", "inclusive"] in page.rows
+    assert ["Limits", "time: 500 s; memory: none"] in page.rows
 
 
-def test_a_recovery_file_is_named_and_hashed(cli, page, models, tmp_path):
-    model, saved = models / "cold_spare.dft", tmp_path / "board.json"
+def test_times_and_rates_have_their_unit(tmp_path):
+    path = tmp_path / "page.html"
+    review = faultbridge.write_report(COLD_SPARE, path, options=faultbridge.Options(time_unit="d"))
+    page = ParsedPage(path)
+    assert review.to_json()["time_unit"] == "d"
+    for words in ("strategy2 d", "fixed order2 d", "bound2 d", "λ=1/d", "time (d)"):
+        assert words in page.text
+    (times,) = [row[1:] for row in page.rows if row[0] == "unreliability at time"]
+    assert all(time.endswith(" d") for time in times)
+    assert ["Time unit", "d"] in page.rows
+
+
+def test_a_recovery_file_is_named_and_hashed(cli, write, tmp_path):
+    model = write(COLD_SPARE)
+    saved = tmp_path / "board.json"
+    output = tmp_path / "page.html"
     cli("synthesize", model, "-o", saved)
     digest = hashlib.sha256(saved.read_bytes()).hexdigest()
-    assert ["Strategy", f"board.jsonSHA-256 {digest}"] in page(model, "--strategy", saved).rows
-    data = cli("report", model, "-o", tmp_path / "page.html", "--json").json
-    assert (data["strategy_sha256"], data["mttf"]) == (digest, {"min": 2, "max": 2})
+    figures = cli("report", model, "-o", output, "--strategy", saved, "--json").json
+    assert ["Strategy", f"board.jsonSHA-256 {digest}"] in ParsedPage(output).rows
+    assert figures["strategy_sha256"] == digest
+    assert figures["mttf"] == {"min": 2, "max": 2}
+    assert figures["time_unit"] is None
 
 
 @pytest.mark.parametrize(
-    ("text", "semantics", "expected"),
+    ("tree", "semantics", "expected"),
     [
         ("toplevel A; A lambda=0;", "nddft", "may never fail"),
+        ("toplevel A; A prob=1;", "nddft", "nothing to rank"),
         (
             "toplevel T; T or G W; G csp A S; A lambda=1; S lambda=1; W shape=2 rate=3;",
             "nddft",
-            "cover 2 of the 3",
+            "cannot hold its Weibull .* cover 2 of the 3",
         ),
-        ("toplevel A; A prob=1;", "nddft", "nothing to rank"),
         (
             "toplevel T; T pand A B; F fdep P A B; A lambda=0; B lambda=0; P lambda=1;",
             "dft",
@@ -122,51 +197,52 @@ def test_a_recovery_file_is_named_and_hashed(cli, page, models, tmp_path):
         ),
     ],
 )
-def test_degenerate_trees(page, write, text, semantics, expected):
-    found = page(write(text), "--semantics", semantics)
-    assert expected in found.text and not re.search(r"\bnan\b", found.source)
+def test_degenerate_trees(page_of, write, tree, semantics, expected):
+    page = page_of(write(tree), "--semantics", semantics)
+    assert re.search(expected, page.text)
+    assert not re.search(r"\bnan\b", page.source)
 
 
-def test_a_large_tree_says_what_it_leaves_out(page, write):
-    count = MOST["ranks"] + 3
-    units = "".join(
-        f"G{n} csp A{n} S{n}; A{n} lambda={n + 1}; S{n} lambda={n + 1};" for n in range(count)
-    )
-    found = page(write(f"toplevel T; T or {' '.join(f'G{n}' for n in range(count))}; {units}"))
-    assert f"Machine 1, and {count - 1} more like it" in found.text
-    assert "Not shown: 3 rows" in found.text  # a primary and its cold spare matter equally
-    assert (
-        "Subsystems are shown instead" in found.text
-        and f"cover 12 of the {2 * count} basic events" in found.text
-    )
-    assert f"Sheet {count + 1} " in found.text
+def test_a_large_tree_says_what_it_leaves_out(page_of, write, monkeypatch):
+    monkeypatch.setattr("faultbridge.jobs.review.subsystems.MAX_EFFECT_STATES", 10)
+    monkeypatch.setitem(page_html._environment().globals, "limits", page_html.PageLimits(ranks=9))
+    count = 12
+    gates = " ".join(f"G{i}" for i in range(count))
+    tree = f"toplevel T; T or {gates};"
+    for i in range(count):
+        tree += f"G{i} csp A{i} S{i}; A{i} lambda={i + 1}; S{i} lambda={i + 1};"
+    page = page_of(write(tree))
+    assert f"Machine 1, and {count - 1} more like it" in page.text
+    assert "Not shown: 3 rows" in page.text  # a primary and its cold spare matter equally
+    assert "Subsystems are shown instead" in page.text
+    assert f"cover 12 of the {2 * count} basic events" in page.text
+    assert f"Sheet {count + 1} " in page.text
 
 
-def test_the_heat_map_keeps_the_transitions_with_effects():
-    labels = tuple(f"t{n}" for n in range(MOST_LABELS + 5))
-    relations = [Relation(a, b, "independent", 1) for a, b in zip(labels, labels[1:])]
-    relations.append(Relation(labels[-2], labels[-1], "conflict", 100))
-    found = heat_map(EffectsResult(101, labels, tuple(relations), None, {}, (), (), ()))
-    assert (found.omitted, found.labels[-2:]) == (5, list(labels[-2:]))
-    cell = found.rows[-2][-1]
-    assert (cell.relation, cell.shade, cell.counts) == (
-        "conflict",
-        4,
-        {"independent": 1, "conflict": 100},
-    )
-    assert (found.rows[0][1].shade, found.rows[-1][-2]) == (1, None)
+def test_a_machine_with_very_long_guards_keeps_its_table(tmp_path, monkeypatch):
+    monkeypatch.setattr("faultbridge.report.diagrams.machines._MAX_LABEL_LINES", 0)
+    faultbridge.write_report(COLD_SPARE, tmp_path / "page.html")
+    page = ParsedPage(tmp_path / "page.html")
+    assert "its picture does not fit a page" in page.text
+    assert ["0", "A", "T claims S", "0"] in page.rows
 
 
 def test_bad_input_gets_one_line_and_nothing_is_written(cli, write, tmp_path):
-    good, output = write("toplevel A; A lambda=1;", "tree.html"), tmp_path / "old.html"
-    output.write_text("old")
+    good = write("toplevel A; A lambda=1;", "tree.html")
+    bad = write("toplevel T; T or A;")
+    output = write("old", "old.html")
+    recovery_file = write(json.dumps({"format": "faultbridge-recovery"}), "strategy.html")
     for arguments, message in [
-        ((good, "-o", good), "it is the input"),
-        ((good, "-o", output, "--strategy", output), "it is the input"),
+        ((good, "-o", good), "it is an input"),
+        ((good, "-o", output, "--strategy", output), "it is an input"),
+        ((good, "-o", recovery_file), "it holds a recovery file"),
         ((good, "-o", tmp_path / "page.pdf"), "written as .html"),
         ((good, "-o", tmp_path / "no" / "page.html"), "folder does not exist"),
-        ((write("toplevel T; T or A;"), "-o", output), '"A"'),
+        ((bad, "-o", output), '"A"'),
     ]:
         run = cli("report", *arguments)
-        assert (run.status, run.out, run.err.count("\n")) == (2, "", 1) and message in run.err
-    assert output.read_text() == "old" and len(list(tmp_path.iterdir())) == 3
+        assert (run.status, run.out) == (2, "")
+        (line,) = run.err.splitlines()
+        assert message in line
+    assert output.read_text() == "old"
+    assert set(tmp_path.iterdir()) == {good, bad, output, recovery_file}

@@ -1,1 +1,1 @@
-"""Pictures and pages."""
+"""What is shown to people: the report page, diagrams of trees and strategies, and plots."""

@@ -1,1 +1,1 @@
-"""The figures of the report."""
+"""The review of a tree and its strategy: all the figures that the report shows."""

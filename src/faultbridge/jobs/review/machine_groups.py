@@ -1,53 +1,89 @@
 """The machines of a strategy, grouped where they differ in their names alone."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
 
 from faultbridge.jobs.synthesize import Rule, SynthesisResult, rules
 from faultbridge.recovery.automaton import Automaton, Strategy
 
 
 @dataclass(frozen=True)
-class MachineGroup:
-    """Machines that differ in their names alone: the first one, and for each its number and its names, which match.
+class MachineInstance:
+    """One machine of a group: its number in the recovery file, from 1, and the names in it.
 
-    One with only declines to tell is in no recovery file, and has neither an `automaton` nor numbers.
+    The names at one position play the same role in all instances of the group.
+    """
+
+    number: int | None
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class MachineGroup:
+    """Machines that differ in their names alone. `automaton` and `rules` are those of the first.
+
+    Synthesis can find that some gates should always decline. Those have rules but no machine in
+    the recovery file, so their group has no `automaton` and its instances have no number.
     """
 
     automaton: Automaton | None
     rules: tuple[Rule, ...]
-    instances: tuple[tuple[int | None, tuple[str, ...]], ...]
+    instances: list[MachineInstance]
 
 
-def machine_groups(strategy: Strategy, best: SynthesisResult | None) -> tuple[MachineGroup, ...]:
-    """The groups. A recovery file does not show declines, so they are told only if the strategy is `best`'s."""
-    tables = (
-        best._rules
-        if best and best.strategy == strategy
-        else [rules(a, {}) for a in strategy.automata]
-    )
+def machine_groups(strategy: Strategy, synthesis: SynthesisResult | None) -> list[MachineGroup]:
+    """The groups, in the order of their first machines."""
     groups: dict[Hashable, MachineGroup] = {}
-    for number, table in enumerate(tables):
-        automaton = strategy.automata[number] if number < len(strategy.automata) else None
-        form, names = _form(automaton, table)
-        group = groups.get(form, MachineGroup(automaton, table, ()))
-        groups[form] = replace(
-            group, instances=(*group.instances, (number + 1 if automaton else None, names))
-        )
-    return tuple(groups.values())
+    machines = zip_longest(_rule_tables(strategy, synthesis), strategy.automata)
+    for number, (table, automaton) in enumerate(machines, start=1):
+        numbering = _NameNumbering()
+        shape = _shape(automaton, table, numbering)
+        group = groups.setdefault(shape, MachineGroup(automaton, table, []))
+        number_in_file = None if automaton is None else number
+        group.instances.append(MachineInstance(number_in_file, numbering.names()))
+    return list(groups.values())
 
 
-def _form(automaton: Automaton | None, table: tuple[Rule, ...]) -> tuple[Hashable, tuple[str, ...]]:
-    """A machine with numbers for its names, and the names."""
-    index = {name: number for number, name in enumerate(automaton.events if automaton else ())}
+def _rule_tables(
+    strategy: Strategy, synthesis: SynthesisResult | None
+) -> Sequence[tuple[Rule, ...]]:
+    """The rules of each machine. Only synthesis knows where a gate declines a free spare."""
+    if synthesis is not None and synthesis.strategy == strategy:
+        return synthesis._rules
+    return [rules(automaton, {}) for automaton in strategy.automata]
 
-    def numbers(names: tuple[str, ...]) -> frozenset[int]:
-        return frozenset([index.setdefault(name, len(index)) for name in names])
 
-    watched, lines = len(index), set()
-    for rule in sorted(table, key=lambda rule: (rule.state, sorted(numbers(rule.guard)))):
-        claims = frozenset([(numbers((gate,)), numbers((spare,))) for gate, spare in rule.claims])
-        lines.add((rule.state, numbers(rule.guard), claims, numbers(rule.declines), rule.target))
-    return (automaton and (automaton.states, automaton.initial), watched, frozenset(lines)), tuple(
-        index
-    )
+class _NameNumbering:
+    """Numbers names in the order in which they are first met."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[str, int] = {}
+
+    def number(self, name: str) -> int:
+        return self._numbers.setdefault(name, len(self._numbers))
+
+    def numbers(self, names: Iterable[str]) -> tuple[int, ...]:
+        return tuple(sorted(map(self.number, names)))
+
+    def names(self) -> tuple[str, ...]:
+        return tuple(self._numbers)
+
+
+def _shape(
+    automaton: Automaton | None, table: Sequence[Rule], numbering: _NameNumbering
+) -> Hashable:
+    """A machine with numbers in place of its names, so that like machines compare equal."""
+    frame = None
+    if automaton is not None:
+        frame = (automaton.states, automaton.initial, numbering.numbers(automaton.events))
+    # The order in which gates and spares get their numbers must not depend on the names.
+    in_order = sorted(table, key=lambda rule: (rule.state, numbering.numbers(rule.guard)))
+    return frame, frozenset(_rule_shape(rule, numbering) for rule in in_order)
+
+
+def _rule_shape(rule: Rule, numbering: _NameNumbering) -> Hashable:
+    guard = numbering.numbers(rule.guard)
+    claims = [(numbering.number(gate), numbering.number(spare)) for gate, spare in rule.claims]
+    declines = numbering.numbers(rule.declines)
+    return rule.state, guard, frozenset(claims), declines, rule.target

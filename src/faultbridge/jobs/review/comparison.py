@@ -1,0 +1,114 @@
+"""The strategy under review, held against the fixed order and against the best strategy."""
+
+import math
+from dataclasses import dataclass, replace
+
+from faultbridge.jobs.analyze import analyze_tree
+from faultbridge.jobs.pipeline import Pipeline
+from faultbridge.jobs.results import Range, range_between
+from faultbridge.jobs.synthesize import SynthesisResult, synthesize_tree
+from faultbridge.measures.lifetime import Lifetime
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.runtime.errors import InputError, LimitError
+
+
+@dataclass(frozen=True)
+class SolvedStrategy:
+    """The tree's lifetime under one strategy, with its mean and the probability of ever failing."""
+
+    lifetime: Lifetime
+    mttf: Range
+    failure_probability: Range
+
+
+@dataclass(frozen=True)
+class StrategyComparison:
+    """The tree solved under `strategy` (`reviewed`) and in `fixed_order`, and what synthesis found.
+
+    Without a `strategy`, the fixed order itself is reviewed. `synthesis` is None under the
+    semantics `dft`, and where the tree is refused by synthesis or too large for it.
+    """
+
+    strategy: Strategy | None
+    reviewed: SolvedStrategy
+    fixed_order: SolvedStrategy
+    synthesis: SynthesisResult | None
+
+    @property
+    def mttf_upper_bound(self) -> float | None:
+        """The MTTF that no strategy exceeds."""
+        if self.synthesis is None:
+            return None
+        # The two come from separate computations, whose last digits must not put them out of order.
+        return max(self.synthesis.mttf_upper_bound, self.reviewed.mttf.max)
+
+    @property
+    def verdict(self) -> str | None:
+        """How close the reviewed strategy is to the best one, in the words of `synthesize`."""
+        if self.synthesis is None or self.mttf_upper_bound is None:
+            return None
+        as_if_synthesized = replace(
+            self.synthesis,
+            mttf=self.reviewed.mttf.max,
+            mttf_upper_bound=self.mttf_upper_bound,
+            failure_probability=self.reviewed.failure_probability.min,
+        )
+        return as_if_synthesized.verdict
+
+    @property
+    def mttf_gain(self) -> float:
+        """The relative gain in MTTF over the fixed order; 0 where the two have no finite ratio."""
+        reviewed = self.reviewed.mttf.max
+        fixed = self.fixed_order.mttf.max
+        if fixed == 0 or math.inf in (reviewed, fixed):
+            return 0.0
+        return reviewed / fixed - 1
+
+
+def compare_strategies(
+    pipeline: Pipeline, given: Strategy | None, warnings: list[str]
+) -> StrategyComparison:
+    """Solve the tree in fixed order, and under the `given` strategy or else the synthesized one.
+
+    What the user should know is added to `warnings`.
+    """
+    pipeline.check(given)  # a strategy that does not fit is refused before any work
+    fixed_order = _solve(pipeline, None, warnings)
+    synthesis = _try_synthesis(pipeline, given, warnings)
+    strategy = given
+    if strategy is None and synthesis is not None:
+        strategy = synthesis.strategy
+    reviewed = fixed_order if strategy is None else _solve(pipeline, strategy, warnings)
+    return StrategyComparison(strategy, reviewed, fixed_order, synthesis)
+
+
+def _solve(pipeline: Pipeline, strategy: Strategy | None, warnings: list[str]) -> SolvedStrategy:
+    # The ranking of events changes the user's own events one by one, so rewriting has to keep them.
+    lifetime = pipeline.run(strategy, keep_events=True)
+    if lifetime.is_determined:
+        mttf = Range(lifetime.mttf(), lifetime.mttf())
+    else:
+        # The order of dependents matters, so the parts only bound the MTTF. `analyze` does better.
+        analysis = analyze_tree(pipeline.tree, pipeline.options, strategy)
+        warnings.extend(analysis.warnings)
+        mttf = analysis.mttf
+    failure_probability = range_between(
+        lifetime.failure_probability("max"), lifetime.failure_probability("min")
+    )
+    return SolvedStrategy(lifetime, mttf, failure_probability)
+
+
+def _try_synthesis(
+    pipeline: Pipeline, given: Strategy | None, warnings: list[str]
+) -> SynthesisResult | None:
+    """The best strategy and its bound. A tree that synthesis refuses is reviewed without them."""
+    if pipeline.options.semantics != "nddft":
+        return None
+    try:
+        synthesis = synthesize_tree(pipeline.tree, pipeline.options)
+    except (InputError, LimitError) as error:
+        loss = "only the fixed order is reported" if given is None else "there is no upper bound"
+        warnings.append(f"{loss}: {error}")
+        return None
+    warnings.extend(synthesis.warnings)
+    return synthesis

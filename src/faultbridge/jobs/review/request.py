@@ -1,0 +1,66 @@
+"""The inputs of a review, read and ready to be handed to a worker process."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from faultbridge.jobs.inputs import (
+    HasStrategy,
+    ModelInput,
+    StrategyInput,
+    load_strategy,
+    read_model,
+    read_strategy,
+)
+from faultbridge.jobs.options import Options
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.recovery.file import parse_strategy
+from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.file_kinds import FileKind, kind_of_model
+from faultbridge.runtime.files import Source
+
+
+@dataclass(frozen=True)
+class FileIdentity:
+    """A file's name without its folder, and the SHA-256 of its bytes."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class ReviewRequest:
+    """The text of a tree, the options, and the strategy to review if the user gave one.
+
+    `strategy_file` is None unless that strategy came as a recovery file.
+    """
+
+    model: Source
+    options: Options
+    strategy: Strategy | None = None
+    strategy_file: FileIdentity | None = None
+
+
+def read_request(
+    model: ModelInput, strategy: StrategyInput | None, options: Options | None
+) -> ReviewRequest:
+    """Read the model and the strategy, in whichever form the caller gave them."""
+    options = options or Options()
+    source = read_model(model)
+    _check_is_tree(source)
+    if strategy is None or isinstance(strategy, Strategy | HasStrategy):
+        return ReviewRequest(source, options, load_strategy(strategy))
+    recovery_file = read_strategy(strategy)
+    return ReviewRequest(source, options, parse_strategy(recovery_file), identify(recovery_file))
+
+
+def identify(source: Source) -> FileIdentity:
+    """What lets the reader of a report find an input again, without revealing its folder."""
+    return FileIdentity(PurePath(source.name).name, hashlib.sha256(source.data).hexdigest())
+
+
+def _check_is_tree(source: Source) -> None:
+    kind = kind_of_model(source)
+    if kind is not FileKind.TREE:
+        problem = f"a report needs {FileKind.TREE}, and this is {kind}"
+        raise InputError(f"{problem}; effects and fmea take it", Place(source.name))

@@ -1,0 +1,1 @@
+"""Diagrams of fault trees and of recovery automata."""

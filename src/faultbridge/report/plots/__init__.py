@@ -1,0 +1,1 @@
+"""Plots of numbers, drawn by matplotlib. Import them late: matplotlib is slow to load."""

@@ -1,5 +1,6 @@
-"""When Storm's DFT engine answers the same question as we do, and the tree in a form that it reads as we do."""
+"""When Storm's DFT engine answers the question that we do, and a tree that it reads as we do."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -14,67 +15,85 @@ from faultbridge.tree.semantics.system import System
 
 def other_semantics(tree: FaultTree, system: System) -> str | None:
     """Why the engine's result would mean something else, if it would."""
-    sensitive = Structure(system).order_sensitive
-    dependents = [name for dependency in tree.gates(FORWARDING) for name in dependency.children[1:]]
-    reasons = {
-        "it has no rdep": [gate.name for gate in tree.gates([Kind.RDEP])],
-        "it has no dorm above 1": [
-            e.name for e in tree.events if (e.dorm or 0) > 1 and e.name in system.activated_by
-        ],
-        "it has no MTTF for these lifetimes": [
-            event.name for event in tree.events if event.distribution
-        ],
-        "it takes every priority gate as inclusive": can_tie(
-            tree, [gate for gate in tree.gates(PRIORITY) if not gate.inclusive], system.semantics
-        ),
-        "it fails dependents one by one, as --semantics dft does": [
-            name for name in dependents if system.semantics == "nddft" and name in sensitive
-        ],
-        "there a dependency does not fail an Erlang event before its last phase": [
-            event.name for event in tree.events if event.phases > 1 and event.name in dependents
-        ],
-        "there a gate outside the top's tree activates a unit inside it": sorted(
-            {gate for gate, _ in system.non_activating}
-        ),
-    }
-    return next(
-        (
-            f"{reason} ({listed(dict.fromkeys(names), 2)})"
-            for reason, names in reasons.items()
-            if names
-        ),
-        None,
-    )
+    return _first_reason(_missing_features(tree, system) | _other_rules(tree, system))
 
 
 def possible_difference(tree: FaultTree, system: System) -> str | None:
-    """A point of semantics that would explain a different result, though it seldom has an effect."""
-    sensitive = Structure(system).order_sensitive
-    if pdeps := [gate.name for gate in tree.gates([Kind.PDEP]) if gate.name in sensitive]:
-        return f"it picks the order of dependents before a pdep's lot is known ({listed(pdeps, 2)})"
+    """A point of semantics that would explain a different result, but seldom has an effect."""
+    order_matters = Structure(system).order_sensitive
+    pdeps = [gate.name for gate in tree.gates([Kind.PDEP]) if gate.name in order_matters]
     drawn = [event.name for event in tree.events if event.prob]
-    if len(drawn) > 1 and any(name in sensitive for name in drawn):
-        return f"it fails the events of time 0 one by one ({listed(drawn, 2)})"
-    spares = [unit for gate in tree.gates([Kind.SPARE]) for unit in gate.children[1:]]
-    in_spares = reachable(spares, lambda name: tree.nodes[name].children)
-    if awake := [
-        e.name for e in tree.events if e.name in in_spares and e.name not in system.activated_by
-    ]:
-        return f"it has other rules for a spare that is also in use elsewhere ({listed(awake, 2)})"
-    return None
+    draws_race = len(drawn) > 1 and any(name in order_matters for name in drawn)
+    in_use = _active_events_in_spares(tree, system)
+    return _first_reason(
+        {
+            "it picks the order of dependents before a pdep's outcome is known": pdeps,
+            "it fails the events of time 0 one by one": drawn if draws_race else [],
+            "it has other rules for a spare that is also in use elsewhere": in_use,
+        }
+    )
 
 
 def for_storm(tree: FaultTree) -> str:
-    """The tree as JSON with plain names and every default spelt out, so that none of Storm's own applies."""
-    names = {name: f"n{number}" for number, name in enumerate(tree.nodes)}
+    """The tree as JSON with plain names. All defaults are spelt out, so Storm's do not apply."""
+    new_names = {name: f"n{number}" for number, name in enumerate(tree.nodes)}
     nodes: dict[str, Node] = {}
     for name, node in tree.nodes.items():
         if isinstance(node, Gate):
-            children = tuple(names[child] for child in node.children)
+            children = tuple(new_names[child] for child in node.children)
             node = replace(node, children=children, inclusive=True, spelling="wsp")
-        elif (
-            node.dorm or 0
-        ) > 1:  # of an event that is never dormant, as `other_semantics` has made sure
+        elif (node.dorm or 0) > 1:  # it is never dormant, as `other_semantics` has made sure
             node = replace(node, dorm=Fraction(1))
-        nodes[names[name]] = replace(node, name=names[name])
-    return to_json(FaultTree(names[tree.top], nodes))
+        nodes[new_names[name]] = replace(node, name=new_names[name])
+    return to_json(FaultTree(new_names[tree.top], nodes))
+
+
+def _first_reason(nodes_by_reason: Mapping[str, list[str]]) -> str | None:
+    """The first reason that applies to some nodes, with their names."""
+    for reason, names in nodes_by_reason.items():
+        if names:
+            return f"{reason} ({listed(dict.fromkeys(names), 2)})"
+    return None
+
+
+def _missing_features(tree: FaultTree, system: System) -> dict[str, list[str]]:
+    can_be_dormant = [event for event in tree.events if event.name in system.activated_by]
+    above_one = [event.name for event in can_be_dormant if (event.dorm or 0) > 1]
+    not_exponential = [event.name for event in tree.events if event.distribution]
+    return {
+        "it has no rdep": [gate.name for gate in tree.gates([Kind.RDEP])],
+        "it has no dorm above 1": above_one,
+        "it has no MTTF for these lifetimes": not_exponential,
+    }
+
+
+def _other_rules(tree: FaultTree, system: System) -> dict[str, list[str]]:
+    exclusive = [gate for gate in tree.gates(PRIORITY) if not gate.inclusive]
+    dependents = _dependents(tree)
+    erlang = [event.name for event in tree.events if event.phases > 1 and event.name in dependents]
+    outside = sorted({gate for gate, _ in system.non_activating})
+    return {
+        "it takes every priority gate as inclusive": can_tie(tree, exclusive, system.semantics),
+        "it fails dependents one by one, as --semantics dft does": _joint_dependents(tree, system),
+        "there a dependency does not fail an Erlang event before its last phase": erlang,
+        "there a gate outside the top's tree activates a unit inside it": outside,
+    }
+
+
+def _dependents(tree: FaultTree) -> dict[str, None]:
+    return {name: None for gate in tree.gates(FORWARDING) for name in gate.children[1:]}
+
+
+def _joint_dependents(tree: FaultTree, system: System) -> list[str]:
+    """The dependents for which it can matter that they fail in their trigger's round."""
+    if system.semantics != "nddft":
+        return []
+    order_matters = Structure(system).order_sensitive
+    return [name for name in _dependents(tree) if name in order_matters]
+
+
+def _active_events_in_spares(tree: FaultTree, system: System) -> list[str]:
+    spares = [unit for gate in tree.gates([Kind.SPARE]) for unit in gate.children[1:]]
+    in_spares = reachable(spares, lambda name: tree.nodes[name].children)
+    names = [event.name for event in tree.events if event.name in in_spares]
+    return [name for name in names if name not in system.activated_by]

@@ -20,7 +20,6 @@ DATA_TYPES = {
     "effects.modes",
     "effects.tables",
     "measures.importance",
-    "effects.sources.slim",
 }
 UP_TO_MEASURES = {"tree", "reduce", "encode", "storm", "recovery", "measures"}
 # Every package may import `runtime` too.
@@ -59,6 +58,7 @@ def test_every_package_has_its_rule():
 @pytest.mark.parametrize("package", ALLOWED)
 def test_imports_go_one_way(package):
     allowed = tuple(f"faultbridge.{name}." for name in {package, "runtime"} | ALLOWED[package])
+    allowed += ("faultbridge.__version__",)
     paths = sorted((SOURCE / package).rglob("*.py"))
     wrong = [
         f"{path.relative_to(SOURCE)}: {name}"

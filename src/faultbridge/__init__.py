@@ -1,8 +1,11 @@
 """Optimal recovery strategies and failure effects from dynamic fault trees.
 
-These names are the public API. Each function mirrors a command and returns a frozen result whose `to_json()` is what
-`--json` prints; `effects` and `report` are `failure_effects` and `write_report` here.
-Everything in the subpackages is private.
+The names in `__all__` are the public API; everything in the subpackages is private. Each function
+mirrors a command, and returns a frozen result whose `to_json()` is what `--json` prints. The
+commands `effects` and `report` are `failure_effects` and `write_report` here.
+
+A model is a path, a text, an open file or parsed JSON. So is a strategy, which may also be a
+`Strategy` or a result that holds one. The functions may be called from any thread or process.
 """
 
 from importlib import import_module as _import_module
@@ -11,56 +14,95 @@ from typing import Any as _Any
 
 from faultbridge.runtime.errors import FaultbridgeError, InputError, LimitError
 
+__version__ = "0.2.0"
+
 if _TYPE_CHECKING:
-    from faultbridge.jobs.analyze import analyze
-    from faultbridge.jobs.check import check
-    from faultbridge.jobs.codegen import codegen
+    from faultbridge.jobs.analyze import AnalysisResult, analyze
+    from faultbridge.jobs.check import CheckResult, check
+    from faultbridge.jobs.codegen import CodegenResult, codegen
+    from faultbridge.jobs.crosscheck.result import CrosscheckResult
     from faultbridge.jobs.crosscheck.run import crosscheck
+    from faultbridge.jobs.effects import EffectsResult
     from faultbridge.jobs.effects import effects as failure_effects
-    from faultbridge.jobs.fmea import fmea
-    from faultbridge.jobs.minimize import minimize
+    from faultbridge.jobs.examples import ExamplesResult, examples
+    from faultbridge.jobs.export import ExportResult
+    from faultbridge.jobs.fmea import FmeaResult, fmea
+    from faultbridge.jobs.minimize import MinimizeResult, minimize
     from faultbridge.jobs.options import Options
-    from faultbridge.jobs.replay import replay
-    from faultbridge.jobs.rewrite import rewrite
-    from faultbridge.jobs.simulate import simulate
+    from faultbridge.jobs.replay import ReplayResult, replay
+    from faultbridge.jobs.results import Range
+    from faultbridge.jobs.review.run import Review
+    from faultbridge.jobs.rewrite import RewriteResult, rewrite
+    from faultbridge.jobs.simulate import Estimate, SimulationResult, simulate
+    from faultbridge.jobs.sweep.result import SweepResult
     from faultbridge.jobs.sweep.run import sweep
-    from faultbridge.jobs.synthesize import synthesize
+    from faultbridge.jobs.symbolic import SymbolicResult
+    from faultbridge.jobs.synthesize import SynthesisResult, synthesize
+    from faultbridge.recovery.automaton import Strategy
     from faultbridge.report.export import export
     from faultbridge.report.page import report as write_report
     from faultbridge.report.sweep_plot import plot_sweep
     from faultbridge.slim.options import SlimOptions
 
-# Imported on first use, so that the command line starts fast.
-_LAZY = {
-    "synthesize": "jobs.synthesize.synthesize",
-    "analyze": "jobs.analyze.analyze",
-    "check": "jobs.check.check",
-    "simulate": "jobs.simulate.simulate",
-    "replay": "jobs.replay.replay",
-    "crosscheck": "jobs.crosscheck.run.crosscheck",
-    "rewrite": "jobs.rewrite.rewrite",
-    "export": "report.export.export",
-    "minimize": "jobs.minimize.minimize",
-    "codegen": "jobs.codegen.codegen",
-    "fmea": "jobs.fmea.fmea",
-    "sweep": "jobs.sweep.run.sweep",
-    "Options": "jobs.options.Options",
-    "SlimOptions": "slim.options.SlimOptions",
-    "failure_effects": "jobs.effects.effects",
-    "write_report": "report.page.report",
-    "plot_sweep": "report.sweep_plot.plot_sweep",
+# Each module is imported on first use, so that the command line starts fast.
+_NAMES_BY_MODULE = {
+    "jobs.analyze": ["AnalysisResult", "analyze"],
+    "jobs.check": ["CheckResult", "check"],
+    "jobs.codegen": ["CodegenResult", "codegen"],
+    "jobs.crosscheck.result": ["CrosscheckResult"],
+    "jobs.crosscheck.run": ["crosscheck"],
+    "jobs.effects": ["EffectsResult", "failure_effects"],
+    "jobs.examples": ["ExamplesResult", "examples"],
+    "jobs.export": ["ExportResult"],
+    "jobs.fmea": ["FmeaResult", "fmea"],
+    "jobs.minimize": ["MinimizeResult", "minimize"],
+    "jobs.options": ["Options"],
+    "jobs.replay": ["ReplayResult", "replay"],
+    "jobs.results": ["Range"],
+    "jobs.review.run": ["Review"],
+    "jobs.rewrite": ["RewriteResult", "rewrite"],
+    "jobs.simulate": ["Estimate", "SimulationResult", "simulate"],
+    "jobs.sweep.result": ["SweepResult"],
+    "jobs.sweep.run": ["sweep"],
+    "jobs.symbolic": ["SymbolicResult"],
+    "jobs.synthesize": ["SynthesisResult", "synthesize"],
+    "recovery.automaton": ["Strategy"],
+    "report.export": ["export"],
+    "report.page": ["write_report"],
+    "report.sweep_plot": ["plot_sweep"],
+    "slim.options": ["SlimOptions"],
 }
 
 __all__ = [
+    "AnalysisResult",
+    "CheckResult",
+    "CodegenResult",
+    "CrosscheckResult",
+    "EffectsResult",
+    "Estimate",
+    "ExamplesResult",
+    "ExportResult",
     "FaultbridgeError",
+    "FmeaResult",
     "InputError",
     "LimitError",
+    "MinimizeResult",
     "Options",
+    "Range",
+    "ReplayResult",
+    "Review",
+    "RewriteResult",
+    "SimulationResult",
     "SlimOptions",
+    "Strategy",
+    "SweepResult",
+    "SymbolicResult",
+    "SynthesisResult",
     "analyze",
     "check",
     "codegen",
     "crosscheck",
+    "examples",
     "export",
     "failure_effects",
     "fmea",
@@ -76,11 +118,14 @@ __all__ = [
 
 
 def __getattr__(name: str) -> _Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'faultbridge' has no attribute {name!r}")
-    module, _, member = _LAZY[name].rpartition(".")
-    return getattr(_import_module(f"faultbridge.{module}"), member)
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            return getattr(
+                _import_module(f"faultbridge.{module}"),
+                {"failure_effects": "effects", "write_report": "report"}.get(name, name),
+            )
+    raise AttributeError(f"module 'faultbridge' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:
-    return list(__all__)
+    return [*__all__, "__version__"]

@@ -9,25 +9,35 @@ from typing import NoReturn
 
 
 def run() -> NoReturn:
-    """Most runs are short, and would spend much of their time collecting garbage and unloading modules."""
+    """Run the command line.
+
+    Most runs are short, and would spend much of their time collecting garbage and unloading
+    modules. So garbage is collected seldom, and the process ends without unloading anything.
+    """
     gc.set_threshold(500_000)
+    _occupy_closed_streams()
     from faultbridge.cli.main import main
 
-    status: object = 0
+    status = 0
     try:
         main()
     except SystemExit as stop:
-        status = stop.code
+        status = stop.code if isinstance(stop.code, int) else int(stop.code is not None)
+    if os.environ.get("FAULTBRIDGE_IN_PROCESS"):
+        sys.exit(status)  # a profiler or a debugger around this process has more to do
     atexit._run_exitfuncs()
-    try:
-        sys.stdout.flush()
-    except OSError as error:
-        if not isinstance(error, BrokenPipeError):
-            print(f"error: cannot write the output: {error.strerror}", file=sys.stderr)
-        status = status or 1
-    with contextlib.suppress(OSError):
-        sys.stderr.flush()
-    os._exit(status if isinstance(status, int) else int(status is not None))
+    for stream in (sys.stdout, sys.stderr):
+        if stream is not None:
+            with contextlib.suppress(OSError):  # `main` has said so
+                stream.flush()
+    os._exit(status)
+
+
+def _occupy_closed_streams() -> None:
+    """Keep the user's files from getting a standard stream's number, and with it stray output."""
+    while (descriptor := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass
+    os.close(descriptor)
 
 
 if __name__ == "__main__":

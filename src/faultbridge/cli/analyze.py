@@ -1,39 +1,31 @@
-"""`analyze`."""
+"""The command `analyze`."""
 
 import math
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import (
-    Json,
-    ModelPath,
-    StrategyPath,
-    Times,
-    Top,
-    figure,
-    show,
-    table,
-    with_options,
-)
+from faultbridge.cli.flags import Json, StrategyPath, TimeTexts, Top, TreePath, with_options
+from faultbridge.cli.printing import show, table, unreliability_title
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.text import figure
+from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
     from faultbridge.jobs.analyze import AnalysisResult
-    from faultbridge.jobs.results import Range
     from faultbridge.jobs.symbolic import SymbolicResult
 
 
 @with_options()
 def command(
     options: Options,
-    model: ModelPath,
+    model: TreePath,
     strategy: StrategyPath = None,
-    times: Times = None,
+    times: TimeTexts = None,
     top: Top = None,
     symbolic: Annotated[
         bool,
-        typer.Option(
+        Option(
             "--symbolic", help="Also give the MTTF as a function of the params, with sensitivities."
         ),
     ] = False,
@@ -45,53 +37,49 @@ def command(
     result = analyze(
         model, strategy=strategy, times=times or (), top=top, symbolic=symbolic, options=options
     )
-    show(
-        result,
-        as_json,
-        lambda: _lines(result) if isinstance(result, AnalysisResult) else _function(result),
-    )
+    if isinstance(result, AnalysisResult):
+        show(result, as_json, lambda: _measures(result))
+    else:
+        show(result, as_json, lambda: _function(result, options.time_unit))
 
 
-def _range(values: "Range") -> str:
-    low, high = figure(values.min), figure(values.max)
-    return low if low == high else f"{low} to {high}"
-
-
-def _lines(result: "AnalysisResult") -> list[str]:
-    rows = [["MTTF" + (" (bounds)" if result.bounds_only else ""), _range(result.mttf)]]
+def _measures(result: "AnalysisResult") -> list[str]:
+    unit = result.time_unit
+    title = "MTTF (bounds)" if result.bounds_only else "MTTF"
+    rows = [[title, time_with_unit(str(result.mttf), unit)]]
     if result.mttf.max == math.inf:
-        rows.append(["Ever fails with probability", _range(result.failure_probability)])
-    rows += [
-        [f"Unreliability at {time:g}", _range(values)] for time, values in result.unreliability
-    ]
-    fewest = result.fault_tolerance
-    rows.append(
-        [
-            "Fault tolerance",
-            "nothing fails it"
-            if fewest == math.inf
-            else f"{fewest} (fewest failures that fail it)",
-        ]
-    )
-    return table(rows) + (["", *_function(result.symbolic)] if result.symbolic else [])
+        rows.append(["Ever fails with probability", str(result.failure_probability)])
+    for time, unreliability in result.unreliability:
+        rows.append([unreliability_title(time, unit), str(unreliability)])
+    rows.append(["Fault tolerance", _fault_tolerance(result.fault_tolerance)])
+    if result.symbolic is None:
+        return table(rows)
+    return [*table(rows), "", *_function(result.symbolic, unit)]
 
 
-def _function(result: "SymbolicResult") -> list[str]:
-    lines = [f"MTTF = {result.mttf}"]
+def _fault_tolerance(fewest_failures: float) -> str:
+    if fewest_failures == math.inf:
+        return "nothing fails it"
+    return f"{fewest_failures} (fewest failures that fail it)"
+
+
+def _function(result: "SymbolicResult", time_unit: str | None) -> list[str]:
     if result.mttf == "inf":
-        lines = [
-            "MTTF is infinite: the top may never fail",
-            f"P(ever fails) = {result.failure_probability}",
-        ]
-    lines += [f"dMTTF/d{slope.parameter} = {slope.derivative}" for slope in result.sensitivities]
-    lines += [f"Valid where {' and '.join(result.region)}"] if result.region else []
-    rows = [
-        [
-            slope.parameter,
-            figure(slope.value),
-            "-" if slope.elasticity is None else figure(slope.elasticity),
-        ]
-        for slope in result.sensitivities
-        if slope.value is not None
-    ]
-    return lines + (["", *table([["param", "derivative", "elasticity"], *rows])] if rows else [])
+        lines = ["MTTF is infinite: the top may never fail"]
+        lines.append(f"P(ever fails) = {result.failure_probability}")
+    else:
+        lines = [f"MTTF = {result.mttf}" + (f" (in {time_unit})" if time_unit else "")]
+    for sensitivity in result.sensitivities:
+        lines.append(f"dMTTF/d{sensitivity.parameter} = {sensitivity.derivative}")
+    if result.region:
+        lines.append(f"Valid where {' and '.join(result.region)}")
+    return lines + _sensitivities(result)
+
+
+def _sensitivities(result: "SymbolicResult") -> list[str]:
+    rows = []
+    for sensitivity in result.sensitivities:
+        if sensitivity.value is not None:
+            elasticity = "-" if sensitivity.elasticity is None else figure(sensitivity.elasticity)
+            rows.append([sensitivity.parameter, figure(sensitivity.value), elasticity])
+    return ["", *table([["param", "derivative", "elasticity"], *rows])] if rows else []

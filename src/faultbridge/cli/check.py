@@ -1,20 +1,25 @@
-"""`check`."""
+"""The command `check`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Exit, Option
 
-from faultbridge.cli.common import Json, ModelPath, StrategyPath, counted, show, with_options
+from faultbridge.cli.flags import Json, StrategyPath, TreePath, with_options
+from faultbridge.cli.printing import show
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.text import counted
+
+if TYPE_CHECKING:
+    from faultbridge.jobs.check import CheckResult
 
 
 @with_options(without=["no_reduce"])
 def command(
     options: Options,
-    model: ModelPath,
+    model: TreePath,
     strategy: StrategyPath = None,
     strict: Annotated[
-        bool, typer.Option("--strict", help="Exit with 1 on a finding or a warning.")
+        bool, Option("--strict", help="Exit with 1 on a finding or a warning.")
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -22,12 +27,12 @@ def command(
     from faultbridge.jobs.check import check
 
     result = check(model, strategy=strategy, options=options)
-    size = f"{counted(result.events, 'basic event')} and {counted(result.gates, 'gate')}"
-    summary = f"The tree is valid: {size}, {counted(len(result.findings), 'finding')}."
-    show(
-        result,
-        as_json,
-        lambda: [*(f"{finding.kind}: {finding.message}" for finding in result.findings), summary],
-    )
+    show(result, as_json, lambda: _lines(result))
     if strict and (result.findings or result.warnings):
-        raise typer.Exit(1)
+        raise Exit(1)
+
+
+def _lines(result: "CheckResult") -> list[str]:
+    findings = [f"{finding.kind}: {finding.message}" for finding in result.findings]
+    size = f"{counted(result.events, 'basic event')} and {counted(result.gates, 'gate')}"
+    return [*findings, f"The tree is valid: {size}, {counted(len(findings), 'finding')}."]

@@ -1,19 +1,19 @@
-"""`codegen`."""
+"""The command `codegen`."""
 
 from typing import Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import Json, RecoveryPath, counted, show
+from faultbridge.cli.flags import Json, RecoveryPath
+from faultbridge.cli.printing import show
+from faultbridge.runtime.text import counted
 
 
 def command(
     strategy: RecoveryPath,
-    output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE.c", help="The C file to write.")
-    ],
+    output: Annotated[str, Option("-o", "--output", metavar="FILE.c", help="The C file to write.")],
     prefix: Annotated[
-        str, typer.Option(metavar="NAME", help="What all identifiers start with.")
+        str, Option(metavar="NAME", help="What all identifiers start with.")
     ] = "recovery",
     as_json: Json = False,
 ) -> None:
@@ -21,5 +21,6 @@ def command(
     from faultbridge.jobs.codegen import codegen
 
     result = codegen(strategy, output, prefix=prefix)
-    sizes = f"{counted(len(result.strategy.automata), 'machine')}, {counted(result.strategy.transitions, 'transition')}"
-    show(result, as_json, lambda: [f"Wrote {output} ({sizes})"])
+    machines = counted(len(result.strategy.automata), "machine")
+    transitions = counted(result.strategy.transitions, "transition")
+    show(result, as_json, lambda: [f"Wrote {output} ({machines}, {transitions})"])

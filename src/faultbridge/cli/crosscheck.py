@@ -1,56 +1,56 @@
-"""`crosscheck`."""
+"""The command `crosscheck`."""
 
 from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Argument, Exit
 
-from faultbridge.cli.common import Json, figure, show, table, with_options
+from faultbridge.cli.flags import Json, with_options
+from faultbridge.cli.printing import show, table
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
-    from faultbridge.jobs.crosscheck.run import CrosscheckResult
-    from faultbridge.jobs.results import Range
+    from faultbridge.jobs.crosscheck.result import Comparison, CrosscheckResult
 
 
 @with_options(without=["no_reduce"])
 def command(
     options: Options,
     paths: Annotated[
-        list[str],
-        typer.Argument(metavar="FILE-OR-FOLDER...", help="Fault trees, or folders of them."),
+        list[str], Argument(metavar="FILE-OR-FOLDER...", help="Fault trees, or folders of them.")
     ],
     as_json: Json = False,
 ) -> None:
-    """Compare results with Storm's DFT engine, other routes and simulation. The limits hold for each computation."""
+    """Compare results with Storm's DFT engine, other routes and simulation.
+
+    The limits hold for each computation.
+    """
     from faultbridge.jobs.crosscheck.run import crosscheck
 
     result = crosscheck(paths, options=options)
     show(result, as_json, lambda: _lines(result))
     if result.differences:
-        raise typer.Exit(1)
-
-
-def _cell(values: "Range | None") -> str:
-    return (
-        "-" if values is None else " to ".join(dict.fromkeys(map(figure, (values.min, values.max))))
-    )
+        raise Exit(1)
 
 
 def _lines(result: "CrosscheckResult") -> list[str]:
-    rows, last = [["file", "check", "measure", "ours", "other", "verdict"]], None
-    for row in result.comparisons:
-        verdict = f"{row.verdict}: {row.note}" if row.note else row.verdict
-        rows.append(
-            [
-                "" if row.file == last else row.file,
-                row.check,
-                row.measure,
-                _cell(row.ours),
-                _cell(row.other),
-                verdict,
-            ]
-        )
-        last = row.file
-    counts = Counter(row.verdict for row in result.comparisons)
-    return [*table(rows), "", ", ".join(f"{count} {verdict}" for verdict, count in counts.items())]
+    rows = [["file", "check", "measure", "ours", "other", "verdict"]]
+    previous_file = None
+    for comparison in result.comparisons:
+        file = "" if comparison.file == previous_file else comparison.file
+        rows.append([file, *_cells(comparison, result.time_unit)])
+        previous_file = comparison.file
+    counts = Counter(comparison.verdict for comparison in result.comparisons)
+    summary = ", ".join(f"{count} {verdict}" for verdict, count in counts.items())
+    return [*table(rows), "", summary]
+
+
+def _cells(comparison: "Comparison", time_unit: str | None) -> list[str]:
+    unit = time_unit if comparison.measure.endswith("MTTF") else None
+    values = [
+        "-" if value is None else time_with_unit(str(value), unit)
+        for value in (comparison.ours, comparison.other)
+    ]
+    verdict = f"{comparison.verdict}: {comparison.note}" if comparison.note else comparison.verdict
+    return [comparison.check, comparison.measure, *values, verdict]

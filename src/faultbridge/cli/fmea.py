@@ -1,51 +1,47 @@
-"""faultbridge fmea"""
+"""The command `fmea`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import (
+from faultbridge.cli.flags import (
+    AnyModelPath,
     Json,
     StrategyPath,
     Top,
-    printable,
-    section,
-    show,
-    table,
     with_options,
+    with_slim_options,
 )
-from faultbridge.cli.slim_options import (
-    AnyModelPath,
-    NoBlocking,
-    OpenInputs,
-    Root,
-    TimeStep,
-    slim_options,
-)
+from faultbridge.cli.printing import section, show, table
+from faultbridge.effects.modes import FailureMode
 from faultbridge.effects.tables import cells
 from faultbridge.jobs.options import Options
+from faultbridge.slim.options import SlimOptions
 
 if TYPE_CHECKING:
     from faultbridge.jobs.fmea import FmeaResult
 
-# These hold lists of long names, so they get lines of their own below the table.
+# The items in each column of a row, by the column's title.
+ItemsByTitle = dict[str, list[str]]
+
+# These columns hold lists of long names, so they get lines of their own below the table.
 _DETAILS = ("after", "causal chain", "sometimes", "interrupts", "recovery")
-_SHOWN = 6
+_MOST_INTERRUPTS = 6
 
 
 @with_options()
+@with_slim_options
 def command(
     options: Options,
+    slim: SlimOptions,
     model: AnyModelPath,
     strategy: StrategyPath = None,
     top: Top = None,
-    order: Annotated[
-        int, typer.Option("--order", metavar="1|2", help="With 2, add pairs of faults.")
-    ] = 1,
+    order: Annotated[int, Option(metavar="1|2", help="With 2, add pairs of faults.")] = 1,
     faults: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             "--fault",
             metavar="NAME",
             help="A transition that is a fault; * is any text. Repeatable.",
@@ -53,14 +49,8 @@ def command(
     ] = None,
     output: Annotated[
         str | None,
-        typer.Option(
-            "-o", "--output", metavar="FILE", help="Write the table as .csv, .md or .json."
-        ),
+        Option("-o", "--output", metavar="FILE", help="Write the table as .csv, .md or .json."),
     ] = None,
-    root: Root = None,
-    no_blocking: NoBlocking = False,
-    open_inputs: OpenInputs = False,
-    time_step: TimeStep = None,
     as_json: Json = False,
 ) -> None:
     """Tabulate each failure mode with the effects that are found for it."""
@@ -68,7 +58,6 @@ def command(
 
     if output is not None:
         check_output(output)
-    slim = slim_options(root, no_blocking, open_inputs, time_step)
     result = fmea(
         model,
         strategy=strategy,
@@ -80,37 +69,52 @@ def command(
     )
     if output is not None:
         result.save(output)
-    show(result, as_json, lambda: map(printable, _lines(result, output)))
+    show(result, as_json, lambda: _lines(result, output, options.time_unit))
 
 
-def _lines(result: "FmeaResult", output: str | None) -> Iterator[str]:
-    yield f"states: {result.states:,}; failure modes: {len(result.rows):,}" + (
-        f"; wrote {output}" if output else ""
-    )
-    titles, rows = cells(result.rows if output is None else ())
-    brief = [n for n, title in enumerate(titles) if title not in _DETAILS]
-    if rows:
-        yield from (
-            "",
-            *table(
-                [
-                    [titles[n] for n in brief],
-                    *(["".join(row[n]) or "." for n in brief] for row in rows),
-                ]
-            ),
-        )
-    for mode, row in zip(result.rows, rows):
-        details = {title: items for title, items in zip(titles, row) if title in _DETAILS}
-        details["causal chain"] = [
-            "→ " * bool(n) + name for line in mode.lines() for n, name in enumerate(line)
-        ]
-        if (more := len(details.get("interrupts", ())) - _SHOWN) > 1:
-            details["interrupts"][_SHOWN:] = [f"and {more} more, listed by --json and -o"]
-        lines = [
-            ["" if n else title, item]
-            for title, items in details.items()
-            for n, item in enumerate(items)
-        ]
-        yield from section(row[0][0], table(lines))
+def _lines(result: "FmeaResult", output: str | None, time_unit: str | None) -> Iterator[str]:
+    summary = f"states: {result.states:,}; failure modes: {len(result.rows):,}"
+    if output is None:
+        yield summary
+        yield from _failure_modes(result.rows, time_unit)
+    else:
+        yield f"{summary}; wrote {output}"
     yield from section("never fire:", result.never_fire)
     yield from section("assumptions:", result.assumptions)
+
+
+def _failure_modes(modes: Sequence[FailureMode], time_unit: str | None) -> Iterator[str]:
+    if not modes:
+        return
+    titles, rows = cells(modes)
+    records = [dict(zip(titles, row)) for row in rows]
+    brief_titles = [title for title in titles if title not in _DETAILS]
+    yield ""
+    yield from table([brief_titles, *(_brief(record, brief_titles) for record in records)])
+    for mode, record in zip(modes, records):
+        [name] = record["failure mode"]
+        yield from section(name, _details(mode, record))
+
+
+def _brief(record: ItemsByTitle, titles: Sequence[str]) -> list[str]:
+    return ["".join(record[title]) or "." for title in titles]
+
+
+def _details(mode: FailureMode, record: ItemsByTitle) -> list[str]:
+    details = {title: items for title, items in record.items() if title in _DETAILS}
+    details["causal chain"] = list(_chain_links(mode))
+    interrupts = details.get("interrupts", [])
+    left_out = len(interrupts) - _MOST_INTERRUPTS
+    if left_out > 1:
+        note = f"and {left_out} more, listed by --json and -o"
+        details["interrupts"] = [*interrupts[:_MOST_INTERRUPTS], note]
+    rows = []
+    for title, items in details.items():
+        rows += [["" if number else title, item] for number, item in enumerate(items)]
+    return table(rows)
+
+
+def _chain_links(mode: FailureMode) -> Iterator[str]:
+    for line in mode.lines():
+        for number, name in enumerate(line):
+            yield f"→ {name}" if number else name

@@ -1,19 +1,23 @@
 """The entry point: one line and an exit status for whatever goes wrong."""
 
+import errno
 import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
-from typing import Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 
+from faultbridge import __version__
 from faultbridge.cli import progress
-from faultbridge.runtime.errors import explained
+from faultbridge.cli.streams import ReaderHasLeft, cannot_write_output, print_message, print_output
+from faultbridge.runtime.errors import FaultbridgeError, explained
 
-# Each command is the function `command` in the module of its name. It imports its job only when it runs.
+# Each is the function `command` in the module of its name, and imports its job only when it runs.
 COMMANDS = (
     "synthesize",
     "analyze",
@@ -28,18 +32,47 @@ COMMANDS = (
     "fmea",
     "report",
     "sweep",
+    "examples",
 )
 
+_SIGNAL_STATUS = 128  # a shell adds a signal's number to this
+_FAILED_WRITES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
-def _version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
 
-        print(f"faultbridge {version('faultbridge')}")
-        raise typer.Exit
+class _Interrupted(BaseException):
+    """Ctrl-C or a request to end, in a form that the argument parser does not catch."""
+
+    def __init__(self, signal_number: int) -> None:
+        self.signal_number = signal_number
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command and exit."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # The matrices are small, and the cores go to the parts.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    progress.start()
+    try:
+        with _interruptible():
+            _app(arguments)(args=list(arguments), prog_name="faultbridge")
+    except ReaderHasLeft:
+        sys.exit(_SIGNAL_STATUS + signal.SIGPIPE)
+    except _Interrupted as interrupt:
+        _stop("interrupted", _SIGNAL_STATUS + interrupt.signal_number)
+    except Exception as error:
+        if os.environ.get("FAULTBRIDGE_DEBUG"):
+            raise
+        known = _explained(error)
+        _stop(f"error: {known}", known.exit_status)
+    finally:
+        progress.clear()
 
 
 def _app(arguments: Sequence[str]) -> typer.Typer:
+    """The parser. If the arguments name a command, only that one is loaded."""
     app = typer.Typer(
         add_completion=False,
         no_args_is_help=True,
@@ -47,57 +80,50 @@ def _app(arguments: Sequence[str]) -> typer.Typer:
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
-
-    @app.callback()
-    def faultbridge(
-        version: bool = typer.Option(
-            False, "--version", callback=_version, is_eager=True, help="Show the version."
-        ),
-    ) -> None:
-        """Which spare should take over, how much life does that buy, and what else does a failure cause?"""
-
-    for name in [name for name in COMMANDS if name in arguments[:1]] or COMMANDS:
+    app.callback()(_faultbridge)
+    named = [name for name in COMMANDS if name in arguments[:1]]
+    for name in named or COMMANDS:
         app.command(name)(import_module(f"faultbridge.cli.{name}").command)
     return app
 
 
-class _Interrupted(BaseException):
-    """Ctrl-C or a request to end, in a form that the argument parser does not catch."""
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print_output(f"faultbridge {__version__}\n")
+        raise typer.Exit
 
 
-def _interrupt(number: int, _: Any) -> None:
-    raise _Interrupted(number)
+def _faultbridge(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Which spare should take over, how much life does that buy, what else does a failure cause?"""
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command and exit."""
-    arguments = sys.argv[1:] if arguments is None else arguments
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # the matrices are small, and the cores go to the parts
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    handlers = {
-        number: signal.signal(number, _interrupt) for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    progress.start()
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    def interrupt(signal_number: int, _: Any) -> None:
+        raise _Interrupted(signal_number)
+
+    numbers = (signal.SIGINT, signal.SIGTERM)
+    usual_handlers = {number: signal.signal(number, interrupt) for number in numbers}
     try:
-        _app(arguments)(args=list(arguments), prog_name="faultbridge")
-    except Exception as error:
-        if os.environ.get("FAULTBRIDGE_DEBUG"):
-            raise
-        known = explained(error)
-        _stop(f"error: {known}", known.exit_status)
-    except _Interrupted as interrupt:
-        _stop("interrupted", 128 + interrupt.args[0])
+        yield
     finally:
-        progress.clear()
-        for number, handler in handlers.items():
+        for number, handler in usual_handlers.items():
             signal.signal(number, handler)
 
 
-def _stop(message: str, status: int) -> None:
+def _explained(error: Exception) -> FaultbridgeError:
+    # Our own writes name their file. What is left is the parser's, which prints the help.
+    if isinstance(error, OSError) and error.errno in _FAILED_WRITES:
+        return cannot_write_output(error)
+    return explained(error)
+
+
+def _stop(message: str, status: int) -> NoReturn:
     progress.clear()
-    print(message, file=sys.stderr)
+    print_message(message)
     sys.exit(status)

@@ -1,15 +1,21 @@
-"""`minimize`."""
+"""The command `minimize`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import Json, RecoveryPath, show, table, with_options
+from faultbridge.cli.flags import Json, RecoveryPath, with_options
+from faultbridge.cli.printing import show, table
 from faultbridge.jobs.options import Options
+
+if TYPE_CHECKING:
+    from faultbridge.jobs.minimize import MinimizeResult
 
 
 class MethodName(StrEnum):
+    """The values of `--method`."""
+
     trace = "trace"
     recovery = "recovery"
     exact = "exact"
@@ -20,19 +26,19 @@ def command(
     options: Options,
     strategy: RecoveryPath,
     output: Annotated[
-        str | None, typer.Option("-o", "--output", metavar="FILE.json", help="Save the result.")
+        str | None, Option("-o", "--output", metavar="FILE.json", help="Save the result.")
     ] = None,
     method: Annotated[
-        MethodName, typer.Option(help="Which equivalence, and how hard to search.")
+        MethodName, Option(help="Which equivalence, and how hard to search.")
     ] = MethodName.recovery,
     workflow: Annotated[
-        int, typer.Option(min=1, max=2, help="2 merges trace-equivalent states first.")
+        int, Option(min=1, max=2, help="2 merges trace-equivalent states first.")
     ] = 2,
     seconds: Annotated[
-        float, typer.Option(metavar="S", help="How long the exact method may search.")
+        float, Option(metavar="S", help="How long the exact method may search.")
     ] = 60,
     model: Annotated[
-        str | None, typer.Option(metavar="TREE", help="Only this tree's inputs count.")
+        str | None, Option(metavar="TREE", help="Only this tree's inputs count.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -48,12 +54,14 @@ def command(
         model=model,
         options=options,
     )
+    show(result, as_json, lambda: _lines(result))
+
+
+def _lines(result: "MinimizeResult") -> list[str]:
+    after = result.strategy
     rows = [
-        ["States", f"{result.states_before:,} before, {result.strategy.states:,} after"],
-        [
-            "Transitions",
-            f"{result.transitions_before:,} before, {result.strategy.transitions:,} after",
-        ],
+        ["States", f"{result.states_before:,} before, {after.states:,} after"],
+        ["Transitions", f"{result.transitions_before:,} before, {after.transitions:,} after"],
         ["Fewest states", "proved" if result.proved else "not proved"],
     ]
-    show(result, as_json, lambda: table(rows))
+    return table(rows)

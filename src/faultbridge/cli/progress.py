@@ -2,56 +2,67 @@
 
 import sys
 import time
-from typing import Any
+from typing import TYPE_CHECKING
 
-from faultbridge.runtime.progress import listener
+from faultbridge.cli.streams import print_message
+from faultbridge.runtime import progress
+from faultbridge.runtime.text import printable
 
-_QUIET_SECONDS = 1.5
-_LOG_SECONDS = 10.0
+if TYPE_CHECKING:
+    from rich.live import Live
 
-_start = _logged = time.monotonic()
-_spinner: Any = None
-
-
-def start() -> None:
-    """Start the clock, and have every job report here."""
-    global _start, _logged
-    _start = _logged = time.monotonic()
-    listener.set(update)
+_SECONDS_BEFORE_SPINNER = 1.5
+_SECONDS_BETWEEN_LINES = 10.0
 
 
-def update(step: str) -> None:
-    """Show the current step: as a spinner on a terminal, else as an occasional line."""
-    global _spinner, _logged
-    now = time.monotonic()
-    text = f"{step} ({now - _start:.0f} s)"
-    if not sys.stderr.isatty():
-        if now - _logged > _LOG_SECONDS:
-            _logged = now
-            print(f"... {text}", file=sys.stderr, flush=True)
-    elif now - _start > _QUIET_SECONDS:
+class _Display:
+    """The current step: as a spinner on a terminal, and elsewhere as an occasional line."""
+
+    def __init__(self) -> None:
+        self._start = self._last_line = time.monotonic()
+        self._on_terminal = sys.stderr is not None and sys.stderr.isatty()
+        self._spinner: Live | None = None
+
+    def __call__(self, step: str) -> None:
+        now = time.monotonic()
+        text = f"{printable(step)} ({now - self._start:.0f} s)"
+        if self._on_terminal:
+            if now - self._start > _SECONDS_BEFORE_SPINNER:
+                self._spin(text)
+        elif now - self._last_line > _SECONDS_BETWEEN_LINES:
+            self._last_line = now
+            print_message(f"... {text}")
+
+    def clear(self) -> None:
+        """Take the spinner away."""
+        if self._spinner is not None:
+            self._spinner.stop()
+            self._spinner = None
+
+    def _spin(self, text: str) -> None:
         from rich.console import Console
         from rich.live import Live
         from rich.spinner import Spinner
         from rich.text import Text
 
-        if _spinner is None:
+        if self._spinner is None:
             console = Console(stderr=True)
-            _spinner = Live(
-                Spinner("dots"),
-                console=console,
-                transient=True,
-                auto_refresh=False,
-                redirect_stdout=False,
+            self._spinner = Live(
+                console=console, transient=True, auto_refresh=False, redirect_stdout=False
             )
-            _spinner.start()
-        _spinner.renderable.update(text=Text(text))
-        _spinner.refresh()
+            self._spinner.start()
+        spinner = Spinner("dots", text=Text(text))
+        spinner.start_time = self._start
+        self._spinner.update(spinner, refresh=True)
+
+
+def start() -> None:
+    """Start the clock, and have every job report here."""
+    progress.listener.set(_Display())
 
 
 def clear() -> None:
-    """Take the spinner away."""
-    global _spinner
-    if _spinner is not None:
-        _spinner.stop()
-        _spinner = None
+    """Take the spinner away, so that something else can be printed."""
+    display = progress.listener.get()
+    if isinstance(display, _Display):
+        display.clear()

@@ -1,31 +1,28 @@
-"""`report`."""
+"""The command `report`."""
 
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import Json, ModelPath, figure, show, table, with_options
+from faultbridge.cli.flags import Json, TreePath, with_options
+from faultbridge.cli.printing import show, table
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
-    from faultbridge.jobs.results import Range
     from faultbridge.jobs.review.run import Review
 
 
 @with_options()
 def command(
     options: Options,
-    model: ModelPath,
+    model: TreePath,
     output: Annotated[
-        str, typer.Option("-o", "--output", metavar="FILE.html", help="The page to write.")
+        str, Option("-o", "--output", metavar="FILE.html", help="The page to write.")
     ],
     strategy: Annotated[
         str | None,
-        typer.Option(
-            "--strategy",
-            metavar="FILE",
-            help="A recovery file; without one, the best is synthesized.",
-        ),
+        Option(metavar="FILE", help="A recovery file; without one, the best is synthesized."),
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -33,17 +30,13 @@ def command(
     from faultbridge.report.page import report
 
     review = report(model, output, strategy=strategy, options=options)
-    show(review, as_json, lambda: [*_summary(review), "", f"Saved to {output}"])
+    show(review, as_json, lambda: [*_summary(review, options.time_unit), "", f"Saved to {output}"])
 
 
-def _summary(review: "Review") -> list[str]:
-    rows = [["MTTF in fixed order", _span(review.mttf_fixed_order)]]
+def _summary(review: "Review", time_unit: str | None) -> list[str]:
+    rows = []
     if review.strategy is not None:
-        rows.insert(
-            0, ["MTTF", _span(review.mttf) + (f" ({review.verdict})" if review.verdict else "")]
-        )
+        verdict = f" ({review.verdict})" if review.verdict else ""
+        rows.append(["MTTF", time_with_unit(str(review.mttf), time_unit) + verdict])
+    rows.append(["MTTF in fixed order", time_with_unit(str(review.mttf_fixed_order), time_unit)])
     return table(rows)
-
-
-def _span(values: "Range") -> str:
-    return " to ".join(dict.fromkeys(map(figure, (values.min, values.max))))

@@ -1,35 +1,43 @@
-"""The `rewrite` command."""
+"""The command `rewrite`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import Json, ModelPath, show, table, with_options
+from faultbridge.cli.flags import Json, TreePath, with_options
+from faultbridge.cli.printing import show, table
 from faultbridge.jobs.options import Options
+
+if TYPE_CHECKING:
+    from faultbridge.jobs.rewrite import RewriteResult
 
 
 @with_options(without=["no_reduce"])
 def command(
     options: Options,
-    model: ModelPath,
+    model: TreePath,
     output: Annotated[
         str | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the new tree here, as Galileo."),
+        Option("-o", "--output", metavar="FILE", help="Write the new tree here, as Galileo."),
     ] = None,
-    explain: Annotated[bool, typer.Option("--explain", help="Show each step.")] = False,
+    explain: Annotated[bool, Option("--explain", help="Show each step.")] = False,
     as_json: Json = False,
 ) -> None:
     """Simplify a fault tree without changing its measures."""
     from faultbridge.jobs.rewrite import rewrite
 
     result = rewrite(model, output, explain=explain, options=options)
+    show(result, as_json, lambda: _lines(result))
 
-    def lines() -> Iterator[str]:
-        if result.steps:
-            yield from (*result.steps, "")
-        yield f"nodes: {result.nodes_before} before, {result.nodes_after} after"
-        rows = [(rule, str(times)) for rule, times in result.rules.items()]
-        yield from table([("rule", "applied"), *rows]) if rows else ["no rule applies"]
 
-    show(result, as_json, lines)
+def _lines(result: "RewriteResult") -> Iterator[str]:
+    if result.steps:
+        yield from result.steps
+        yield ""
+    yield f"nodes: {result.nodes_before} before, {result.nodes_after} after"
+    rows = [[rule, str(times)] for rule, times in result.rules.items()]
+    if rows:
+        yield from table([["rule", "applied"], *rows])
+    else:
+        yield "no rule applies"

@@ -1,15 +1,17 @@
-"""`sweep`."""
+"""The command `sweep`."""
 
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Argument, Option
 
-from faultbridge.cli.common import Json, assignments, counted, figure, show, table, with_options
+from faultbridge.cli.flags import Json, assignments, with_options
+from faultbridge.cli.printing import duration, show, table
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.text import counted, figure
 
 if TYPE_CHECKING:
-    from faultbridge.jobs.sweep.run import Row, SweepResult
+    from faultbridge.jobs.sweep.result import Row, SweepResult
 
 _MOST_ROWS = 40
 
@@ -18,29 +20,29 @@ _MOST_ROWS = 40
 def command(
     options: Options,
     models: Annotated[
-        list[str], typer.Argument(metavar="MODEL...", help="Fault trees, or folders of them.")
+        list[str], Argument(metavar="MODEL...", help="Fault trees, or folders of them.")
     ],
     output: Annotated[
         str,
-        typer.Option(
+        Option(
             "-o", "--output", metavar="FILE.csv", help="The table; an unfinished one is resumed."
         ),
     ],
     grid: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="NAME=VALUES",
             help="A param's values: A,B,C or FROM:TO:COUNT[:log]; repeatable.",
         ),
     ] = None,
     plot: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Also draw the table, as .png or .svg.")
+        str | None, Option(metavar="FILE", help="Also draw the table, as .png or .svg.")
     ] = None,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local jobs at once; by default one a core.")
+        int | None, Option(metavar="N", help="Local jobs at once; by default one a core.")
     ] = None,
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Run the jobs on this Dask cluster.")
     ] = None,
     as_json: Json = False,
 ) -> None:
@@ -52,27 +54,38 @@ def command(
         check_plot_path(plot, besides=output)
     values = assignments("--grid", grid or ())
     result = sweep(models, output, grid=values, jobs=jobs, scheduler=scheduler, options=options)
+    saved = output
     if plot is not None:
         plot_sweep(result, plot)
-    show(result, as_json, lambda: _lines(result, [output, *([plot] if plot else [])]))
+        saved = f"{output} and {plot}"
+    show(result, as_json, lambda: _lines(result, saved, options.time_unit))
 
 
-def _lines(result: "SweepResult", saved: Sequence[str]) -> Iterator[str]:
+def _lines(result: "SweepResult", saved: str, time_unit: str | None) -> Iterator[str]:
     rows = result.rows
-    notable = [row for row in rows if len(rows) <= _MOST_ROWS or row.error or row.strategy_changes]
-    if notable:
-        measures = list(next(row.measures for row in rows if row.measures))[:2]
+    counts = f"{result.reused:,} reused"
+    listed = list(rows)
+    if len(rows) > _MOST_ROWS:
+        listed = [row for row in rows if row.error or row.strategy_changes][:_MOST_ROWS]
+        counts += f", {len(listed)} listed"
+    if listed:
+        measures = _mttf_columns(rows)
         titles = ["model", *rows[0].parameters, *measures, ""]
-        yield from table([titles, *(_cells(row, measures) for row in notable[:_MOST_ROWS])])
+        yield from table([titles, *(_cells(row, measures, time_unit) for row in listed)])
         yield ""
-    listed = f", {min(len(notable), _MOST_ROWS)} listed" if len(rows) > _MOST_ROWS else ""
-    yield f"{counted(len(rows), 'row')} ({result.reused:,} reused{listed}) saved to {' and '.join(saved)}"
+    yield f"{counted(len(rows), 'row')} ({counts}) saved to {saved}"
 
 
-def _cells(row: "Row", measures: Sequence[str]) -> list[str]:
-    figures = [figure(row.measures[name]) if row.measures else "-" for name in measures]
-    change = (
-        f"strategy changes along {', '.join(row.strategy_changes)}" if row.strategy_changes else ""
-    )
+def _mttf_columns(rows: Sequence["Row"]) -> list[str]:
+    """The first two measures, which are MTTFs under either semantics."""
+    measures = next(row.measures for row in rows if row.measures)
+    return list(measures)[:2]
+
+
+def _cells(row: "Row", measures: Sequence[str], time_unit: str | None) -> list[str]:
     values = [figure(float(value)) for value in row.parameters.values()]
-    return [row.model, *values, *figures, f"error: {row.error}" if row.error else change]
+    if row.error:
+        return [row.model, *values, *("-" for _ in measures), f"error: {row.error}"]
+    figures = [duration(row.measures[name], time_unit) for name in measures]
+    changes = ", ".join(row.strategy_changes)
+    return [row.model, *values, *figures, f"strategy changes along {changes}" if changes else ""]

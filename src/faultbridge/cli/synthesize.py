@@ -1,22 +1,28 @@
-"""`synthesize`."""
+"""The command `synthesize`."""
 
 import math
 from collections.abc import Iterator
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from typer import Option
 
-from faultbridge.cli.common import Json, ModelPath, counted, figure, show, table, with_options
+from faultbridge.cli.flags import Json, TreePath, with_options
+from faultbridge.cli.printing import duration, section, show, table
 from faultbridge.jobs.options import Options
+from faultbridge.runtime.text import counted, figure
+from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
     from faultbridge.jobs.synthesize import SynthesisResult
 
 _MOST_RULES = 40
+_LEAST_GAIN_PERCENT = 1e-10  # anything less is rounding
 
 
 class ScopeName(StrEnum):
+    """The values of `--scope`."""
+
     auto = "auto"
     whole = "whole"
     parts = "parts"
@@ -25,18 +31,16 @@ class ScopeName(StrEnum):
 @with_options()
 def command(
     options: Options,
-    model: ModelPath,
+    model: TreePath,
     output: Annotated[
-        str | None, typer.Option("-o", "--output", metavar="FILE.json", help="Save the strategy.")
+        str | None, Option("-o", "--output", metavar="FILE.json", help="Save the strategy.")
     ] = None,
     scope: Annotated[
-        ScopeName, typer.Option(help="Solve the tree by parts or at once.")
+        ScopeName, Option(help="Solve the tree by parts or at once.")
     ] = ScopeName.auto,
-    exact: Annotated[
-        bool, typer.Option("--exact", help="Solve the whole tree in rationals.")
-    ] = False,
+    exact: Annotated[bool, Option("--exact", help="Solve the whole tree in rationals.")] = False,
     tolerance: Annotated[
-        float, typer.Option(metavar="REL", help="Trade this share of MTTF for fewer states.")
+        float, Option(metavar="REL", help="Trade this fraction of the MTTF for fewer states.")
     ] = 0,
     as_json: Json = False,
 ) -> None:
@@ -46,61 +50,64 @@ def command(
     result = synthesize(
         model, output, scope=scope.value, exact=exact, tolerance=tolerance, options=options
     )
-    show(
-        result,
-        as_json,
-        lambda: [
-            *_summary(result),
-            *_strategy(result),
-            *(["", f"Saved to {output}"] if output else []),
-        ],
-    )
+    show(result, as_json, lambda: _lines(result, output, options.time_unit))
 
 
-def _summary(result: "SynthesisResult") -> list[str]:
-    exact = "" if result.mttf_exact in (None, math.inf) else f" = {result.mttf_exact}"
-    rows = [["MTTF", f"{figure(result.mttf)}{exact} ({result.verdict})"]]
-    rows.append(["MTTF in fixed order", figure(result.mttf_fixed_order)])
+def _lines(result: "SynthesisResult", output: str | None, time_unit: str | None) -> Iterator[str]:
+    yield from _summary(result, time_unit)
+    yield from _machines(result)
+    if output:
+        yield ""
+        yield f"Saved to {output}"
+
+
+def _summary(result: "SynthesisResult", time_unit: str | None) -> list[str]:
+    mttf = duration(result.mttf, time_unit)
+    if result.mttf_exact not in (None, math.inf):
+        mttf += f" = {time_with_unit(str(result.mttf_exact), time_unit)}"
+    rows = [
+        ["MTTF", f"{mttf} ({result.verdict})"],
+        ["MTTF in fixed order", duration(result.mttf_fixed_order, time_unit)],
+    ]
     if result.mttf == math.inf:
-        fixed = figure(result.failure_probability_fixed_order)
+        probability = figure(result.failure_probability)
+        in_fixed_order = figure(result.failure_probability_fixed_order)
         rows.append(
-            [
-                "Ever fails with probability",
-                f"{figure(result.failure_probability)} (in fixed order {fixed})",
-            ]
+            ["Ever fails with probability", f"{probability} (in fixed order {in_fixed_order})"]
         )
     else:
-        gain = (
-            100 * (result.mttf / result.mttf_fixed_order - 1) if result.mttf_fixed_order else None
-        )
-        rows.append(
-            [
-                "Gain",
-                f"{result.mttf:.3g}"
-                if gain is None
-                else f"{gain:.3g} %"
-                if gain > 1e-10
-                else "none",
-            ]
-        )
+        rows.append(["Gain", _gain(result, time_unit)])
     if result.verdict != "optimal":
-        rows.append(["Upper bound", figure(result.mttf_upper_bound)])
+        rows.append(["Upper bound", duration(result.mttf_upper_bound, time_unit)])
+    return table([*rows, ["Strategy", _size(result)]])
+
+
+def _gain(result: "SynthesisResult", time_unit: str | None) -> str:
+    if result.mttf_fixed_order == 0:
+        return time_with_unit(f"{result.mttf:.3g}", time_unit)
+    percent = 100 * (result.mttf / result.mttf_fixed_order - 1)
+    return f"{percent:.3g} %" if percent > _LEAST_GAIN_PERCENT else "none"
+
+
+def _size(result: "SynthesisResult") -> str:
     strategy = result.strategy
+    if not strategy.automata:
+        return "no claim is needed"
+    machines = counted(len(strategy.automata), "machine")
     size = f"{counted(strategy.states, 'state')} and {counted(strategy.transitions, 'transition')}"
     before = f"{result.states_before:,} and {result.transitions_before:,} before minimising"
-    machines = f"{counted(len(strategy.automata), 'machine')}, {size} ({before})"
-    return table([*rows, ["Strategy", machines if strategy.automata else "no claim is needed"]])
+    return f"{machines}, {size} ({before})"
 
 
-def _strategy(result: "SynthesisResult") -> Iterator[str]:
+def _machines(result: "SynthesisResult") -> Iterator[str]:
     if sum(map(len, result._rules)) > _MOST_RULES:
-        yield from ["", "The strategy is too long to list here; `report` shows it."]
-        return
-    for number, rules in enumerate(result._rules):
         yield ""
-        yield f"Machine {number + 1}" if number < len(result.strategy.automata) else "Never claimed"
+        yield "The strategy is too long to list here; `report` shows it."
+        return
+    for number, rules in enumerate(result._rules, 1):
+        is_saved = number <= len(result.strategy.automata)
         rows = [["state", "on failure of", "recovery", "next"]]
-        rows += [
-            [str(r.state), " + ".join(r.guard), r.answer() or "-", str(r.target)] for r in rules
-        ]
-        yield from ("  " + line for line in table(rows))
+        for rule in rules:
+            guard = " + ".join(rule.guard)
+            rows.append([str(rule.state), guard, rule.answer() or "-", str(rule.target)])
+        yield from section(f"Machine {number}" if is_saved else "Never claimed", table(rows))

@@ -2,9 +2,9 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import PurePath
-from typing import IO, Any, Protocol, runtime_checkable
+from typing import IO, Any, Protocol, cast, runtime_checkable
 
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime.errors import InputError
@@ -36,11 +36,21 @@ ModelInput = Document | HasGalileo
 StrategyInput = Document | Strategy | HasStrategy
 
 
-def read_model(model: ModelInput) -> Source:
-    """The text of a model."""
+def read_model(model: ModelInput | StrategyInput) -> Source:
+    """The text of a model. A strategy counts as one, since it can be drawn."""
     if isinstance(model, HasGalileo):
         return source_of(model.galileo, "<rewritten tree>")
+    if isinstance(model, Strategy | HasStrategy):
+        return read_strategy(model)
     return _read_document(model, "a model")
+
+
+def as_models(models: ModelInput | Iterable[ModelInput]) -> list[ModelInput]:
+    """One model or several, as a list."""
+    is_one_document = isinstance(models, str | bytes | Mapping) or hasattr(models, "read")
+    if isinstance(models, Iterable) and not is_one_document:
+        return list(cast(Iterable[ModelInput], models))
+    return [cast(ModelInput, models)]
 
 
 def read_strategy(strategy: StrategyInput) -> Source:

@@ -13,6 +13,7 @@ from faultbridge.reduce.modules.split import Split, split
 from faultbridge.reduce.rules.rewrite import rewrite
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
+from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import Source
 from faultbridge.tree.defaults import resolve
 from faultbridge.tree.formats.read import parse_tree
@@ -40,7 +41,11 @@ def load_tree(source: Source, options: Options, symbolic: bool = False) -> Fault
 def tree_as_written(source: Source, options: Options) -> FaultTree:
     """The tree in a text, with what the text leaves open still open."""
     progress.report("reading the tree")
-    return parse_tree(source, options.parameters, options.time_unit)
+    try:
+        return parse_tree(source, options.parameters, options.time_unit)
+    except InputError:
+        _check_is_no_other_kind_of_model(source)
+        raise
 
 
 def with_defaults(tree: FaultTree, options: Options) -> FaultTree:
@@ -118,6 +123,17 @@ class Pipeline:
     def _system_of(self, tree: FaultTree, strategy: Strategy | None, top: str | None) -> System:
         machines = None if strategy is None else strategy.automata
         return system_of(tree, self.options.semantics, machines, top)
+
+
+def _check_is_no_other_kind_of_model(source: Source) -> None:
+    kind = kind_of_model(source)
+    if kind is FileKind.TREE:
+        return
+    takers = (
+        "--strategy takes" if kind is FileKind.RECOVERY else "the commands effects and fmea take"
+    )
+    problem = f"this is {kind}, not a fault tree; {takers} it"
+    raise InputError(problem, Place(source.name)) from None
 
 
 def _check_params_have_values(tree: FaultTree, source: Source) -> None:

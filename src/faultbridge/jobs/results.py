@@ -3,15 +3,31 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, ClassVar
+
+from faultbridge.jobs import display
+from faultbridge.runtime.text import figure
 
 
 class Result:
-    """The base of every job's result."""
+    """The base of every job's result. It shows as a table of its fields, in a notebook as HTML."""
+
+    # Properties that are shown after the fields.
+    _shown_properties: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        # `dataclass` would write a repr of its own for each subclass that has none.
+        cls.__repr__ = Result.__repr__  # type: ignore[method-assign]
 
     def to_json(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
         raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return display.as_text(self, self._shown_properties)
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self, self._shown_properties)
 
 
 @dataclass(frozen=True)
@@ -24,13 +40,17 @@ class Range:
     min: float
     max: float
 
+    def __str__(self) -> str:
+        least, greatest = figure(self.min), figure(self.max)
+        return least if least == greatest else f"{least} to {greatest}"
+
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints for it."""
         return {"min": json_number(self.min), "max": json_number(self.max)}
 
 
 def range_between(one: float, other: float) -> Range:
-    """The range with these ends. Rounding can turn two nearly equal ends around, so they are sorted."""
+    """The range with these ends, sorted, since rounding can turn two nearly equal ones around."""
     return Range(min(one, other), max(one, other))
 
 
@@ -39,3 +59,8 @@ def json_number(value: float | Fraction) -> float | int | str:
     if value == math.inf:
         return "inf"
     return value if isinstance(value, int) else float(value)
+
+
+def json_time_unit(time_unit: str | None) -> dict[str, str]:
+    """The key that a result's JSON has if its times have a unit."""
+    return {} if time_unit is None else {"time_unit": time_unit}

@@ -1,23 +1,29 @@
-"""The job that rewrites a tree and writes it as Galileo."""
+"""`rewrite`: a smaller tree with the same measures, as Galileo."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import load_tree
+from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
-from faultbridge.reduce.rules import rewrite as rewriting
+from faultbridge.reduce.rules import rewrite as rules
 from faultbridge.runtime import progress
 from faultbridge.runtime.file_kinds import FileKind
-from faultbridge.runtime.files import PathLike, read_source
+from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.tree.formats.write import to_galileo
 
 
 @dataclass(frozen=True)
-class RewriteResult:
-    """The rewritten tree as Galileo, and what was done to it. `steps` is None unless they were asked for."""
+class RewriteResult(Result):
+    """The rewritten tree as Galileo, and how often each of the `rules` was applied.
+
+    `steps` is None unless they were asked for.
+    """
 
     galileo: str
     nodes_before: int
@@ -27,45 +33,52 @@ class RewriteResult:
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        """What `--json` prints."""
-        counts = {
+        """What `rewrite --json` prints."""
+        return {
             "nodes_before": self.nodes_before,
             "nodes_after": self.nodes_after,
             "rules": dict(self.rules),
+            **({} if self.steps is None else {"steps": list(self.steps)}),
         }
-        return counts if self.steps is None else counts | {"steps": list(self.steps)}
 
 
 def rewrite(
-    model: PathLike,
+    model: ModelInput,
     output: PathLike | None = None,
     *,
     explain: bool = False,
     options: Options | None = None,
 ) -> RewriteResult:
-    """Simplify a fault tree without changing its measures, and write it to `output` if that is given.
+    """Simplify a fault tree without changing its measures, and save it to `output` if given.
 
-    The result holds under the options' semantics, and spells out every dormancy factor and tie rule. Parameters need
-    no values. It takes near-linear time; the rules are those of Junges et al., "Fault trees on a diet", 2017.
+    The result holds under the options' semantics, and spells out every dormancy factor and tie
+    rule. Params need no values. The time is near linear in the tree. The rules are those of
+    Junges et al., "Fault trees on a diet" (2017).
+
+    >>> rewrite("toplevel T; T or G C; G or A B; A lambda=1; B lambda=2; C lambda=3;").nodes_after
+    2
     """
     options = options or Options()
-    source = read_source(model)
+    source = read_model(model)
     if output is not None:
         check_output(output, FileKind.TREE, [model])
-
-    def job() -> RewriteResult:
-        tree = load_tree(source, options, symbolic=True)
-        progress.report("rewriting the tree")
-        done = rewriting.Rewritten(tree, {})
-        if options.reduce:
-            done = rewriting.rewrite(tree, options.semantics, explain=explain)
-        steps = done.steps if explain else None
-        text = to_galileo(done.tree)
-        return RewriteResult(
-            text, len(tree.nodes), len(done.tree.nodes), done.rules, steps, tree.warnings
-        )
-
-    result = in_worker(options, job)
+    result = in_worker(options, partial(_rewrite, source, options, explain))
     if output is not None:
         write_whole(output, result.galileo)
     return result
+
+
+def _rewrite(source: Source, options: Options, explain: bool) -> RewriteResult:
+    tree = load_tree(source, options, symbolic=True)
+    progress.report("rewriting the tree")
+    rewritten = rules.Rewritten(tree, {})
+    if options.reduce:
+        rewritten = rules.rewrite(tree, options.semantics, explain=explain)
+    return RewriteResult(
+        galileo=to_galileo(rewritten.tree),
+        nodes_before=len(tree.nodes),
+        nodes_after=len(rewritten.tree.nodes),
+        rules=rewritten.rules,
+        steps=rewritten.steps if explain else None,
+        warnings=tree.warnings,
+    )

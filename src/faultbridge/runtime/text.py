@@ -1,4 +1,6 @@
-"""Users' text made safe to show."""
+"""Names and numbers as the user is shown them."""
+
+import math
 
 
 def printable(text: str) -> str:
@@ -28,3 +30,12 @@ def counted(number: int, noun: str) -> str:
     """
     ending = "" if number == 1 else "s"
     return f"{number:,} {noun}{ending}"
+
+
+def figure(value: float) -> str:
+    """A measure with all the digits that are accurate.
+
+    >>> figure(52 / 35), figure(math.inf)
+    ('1.48571429', 'infinite')
+    """
+    return "infinite" if value == math.inf else f"{value:.9g}"

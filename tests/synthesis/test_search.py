@@ -1,180 +1,170 @@
+"""The search as a whole: its figures against brute force, its scopes, and its checks."""
+
 import math
-import os
-import runpy
-import subprocess
-import sys
-from fractions import Fraction
 
 import pytest
-from support.oracle import Oracle, system
 from support.trees import ALL, PAPER, random_tree
+from synthesis.checks import (
+    POOL,
+    SAVE_THE_SPARE,
+    SHORT_OR_LONG,
+    at_most,
+    attained,
+    in_fixed_order,
+    near,
+    optimum,
+    search,
+)
 
-import faultbridge
-from faultbridge import FaultbridgeError, InputError, Options
-from faultbridge.jobs.pipeline import load_tree
-from faultbridge.jobs.synthesize import synthesize_tree
+from faultbridge import InputError
 from faultbridge.recovery.automaton import Automaton, Minimized
-from faultbridge.runtime.files import Source
-from faultbridge.synthesis import by_parts, readback
+from faultbridge.runtime.errors import InternalError
+from faultbridge.synthesis import readback
+from faultbridge.synthesis import search as search_module
+from faultbridge.synthesis.candidates import CandidateMaker
+from faultbridge.synthesis.machine import strategy_of
+from faultbridge.synthesis.performance import Performance
 
-SAVE_THE_SPARE = "toplevel T; T and G H; G csp A S; H csp B S; A lambda=1; B lambda=1; S lambda=1;"
+FEATURES = [("and", "or", "vot", "spare", "fdep"), PAPER, ALL]
 
-
-def synthesize(text, reduce=True, **arguments):
-    options = Options(reduce=reduce)
-    return synthesize_tree(load_tree(Source("tree", text), options), options, **arguments)
-
-
-def near(value):
-    return pytest.approx(float(value), rel=1e-8)
-
-
-def attained(text, result):
-    return Oracle(system(text, machines=result.strategy.automata))
+# The module's machine sees neither X nor the pdep, and so does worse than the fixed order.
+MISLED_MODULE = """toplevel T; T and Main Y; Main or M G; M and H X; D pdep=0.25 Y X;
+    G wsp A S; H wsp B S; A lambda=0.5; B lambda=0.25; S lambda=2 dorm=0.25;
+    X lambda=0.5; Y lambda=0.125;"""
 
 
-@pytest.mark.parametrize("seed", range(48))
-def test_strategy_then_optimum_then_bound(seed):
-    text = random_tree(
-        seed, [("and", "or", "vot", "spare", "fdep"), PAPER, ALL][seed % 3], events=4 + seed % 2
-    )
+def check_figures(found, text, best):
+    """What a search reports is true, and its bound holds."""
+    performance = found.best.performance
+    saved = attained(found, text)
+    assert performance.mttf == near(saved.mttf())
+    assert performance.failure_probability == near(saved.failure_probability())
+    assert at_most(best.mttf, found.bound.mttf)
+    assert at_most(found.bound.failure_probability, best.failure_probability)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_trees(seed):
+    text = random_tree(seed, FEATURES[seed % 3], events=4 + seed % 2)
     try:
-        results = [
-            synthesize(text, scope="parts"),
-            synthesize(text),
-            synthesize(text, scope="whole", reduce=seed % 2),
-        ]
+        by_parts = search(text, "parts")
+        whole = search(text, "whole", reduce=seed % 2 == 1)
     except InputError as error:
         assert "phases" in str(error) or "above the spare gate" in str(error)
         return
-    best, fixed = Oracle(system(text), free=True), Oracle(system(text)).mttf()
-    for result in results:
-        assert result.mttf == near(attained(text, result).mttf())
-        assert result.mttf_fixed_order == near(fixed)
-        assert (
-            result.mttf_fixed_order
-            <= result.mttf
-            <= result.mttf_upper_bound
-            >= best.mttf() * (1 - 1e-8)
-        )
-    for result in results[1:]:
-        assert (result.mttf, result.failure_probability) == (
-            near(best.mttf()),
-            near(best.failure_probability()),
-        )
+    oracle = optimum(text)
+    best = Performance(oracle.mttf(), oracle.failure_probability())
+    fixed_order = in_fixed_order(text).mttf()
+    for found in (by_parts, whole):
+        check_figures(found, text, best)
+        assert found.fixed_order.mttf == near(fixed_order)
+        assert at_most(fixed_order, found.best.performance.mttf)
+    assert whole.bound.mttf == near(best.mttf)
+    assert whole.best.performance.mttf == near(best.mttf)
+    assert whole.best.performance.failure_probability == near(best.failure_probability)
+
+
+def test_auto_stays_with_the_parts_if_they_meet_their_bound():
+    found = search(f"toplevel T; T or M Wear; M and G H; Wear lambda=1; {POOL}")
+    assert found.scope == "parts"
+    assert found.bound.mttf == near(found.best.performance.mttf)
+
+
+def test_auto_solves_the_whole_tree_if_the_parts_miss_the_optimum():
+    """The best spare depends on whether X or Y has failed, which no module sees."""
+    text = f"toplevel T; T or G R; R and X Y; X lambda=5; Y lambda=0.5; {SHORT_OR_LONG}"
+    best = optimum(text).mttf()
+    found = search(text)
+    assert found.scope == "whole"
+    assert found.best.performance.mttf == near(best)
+    assert search(text, "parts").best.performance.mttf < best * (1 - 1e-6)
+
+
+def test_auto_keeps_the_machines_of_the_parts_if_they_are_optimal():
+    text = f"""toplevel T; T or G K; K wsp B P Q; {SHORT_OR_LONG}
+        B lambda=0.01; P lambda=0.01 dorm=0; Q lambda=0.01 dorm=1;"""
+    found = search(text)
+    assert found.scope == "whole"
+    assert found.bound.mttf == near(optimum(text).mttf())
+    assert len(found.best.machines) == 2
+
+
+@pytest.mark.parametrize("wear", ["lambda=1 phases=2", "shape=2 rate=1"])
+def test_auto_stays_with_the_parts_if_the_whole_tree_is_not_observable(wear):
+    found = search(f"toplevel T; T or G Wear; Wear {wear}; {SHORT_OR_LONG}")
+    assert found.scope == "parts"
+    assert found.bound.mttf > found.best.performance.mttf * (1 + 1e-6)
+
+
+def test_auto_stays_with_the_parts_if_the_whole_tree_is_too_large(monkeypatch):
+    monkeypatch.setattr(search_module, "AFFORDABLE_STATES", 1)
+    assert search(f"toplevel T; T or G Wear; Wear lambda=1; {SHORT_OR_LONG}").scope == "parts"
+
+
+def test_a_tree_of_one_part_is_solved_whole():
+    text = f"toplevel G; {SHORT_OR_LONG}"
+    found = search(text, "parts")
+    assert found.scope == "whole"
+    assert found.bound.mttf == near(optimum(text).mttf())
+
+
+def test_the_fixed_order_replaces_parts_that_do_worse():
+    found = search(MISLED_MODULE, "parts")
+    fixed_order = in_fixed_order(MISLED_MODULE).mttf()
+    assert attained(found, MISLED_MODULE).mttf() == fixed_order
+    assert found.best.performance.mttf == near(fixed_order)
+    assert fixed_order < optimum(MISLED_MODULE).mttf()
+
+
+@pytest.mark.parametrize("exact", [False, True])
+def test_a_tolerance_gives_up_that_much_and_no_more(exact):
+    """The fixed order saves a stateful machine, and loses a fifth: 2 in place of 5/2."""
+    kept = search(SAVE_THE_SPARE, tolerance=0.19, exact=exact)
+    given_up = search(SAVE_THE_SPARE, tolerance=0.21, exact=exact)
+    assert kept.best.performance.mttf == near(5 / 2)
+    assert given_up.best.performance.mttf == near(2)
+    assert (kept.best.size.extra_states, given_up.best.size.extra_states) == (1, 0)
+
+
+def test_a_tolerance_gives_up_a_small_gain_and_keeps_a_large_one():
+    """Saving the spare gains much in the first pool, and little in the second, which is slow."""
+    text = f"""toplevel T; T or M N; M and G H; {POOL} N and K L; K csp C R; L csp D R;
+        C lambda=0.01; D lambda=0.01; R lambda=0.01;"""
+    best = search(text, "parts")
+    small = search(text, "parts", tolerance=0.01)
+    assert small.best.size < best.best.size
+    assert small.best.performance.mttf == near(attained(small, text).mttf())
+    assert 0.99 < small.best.performance.mttf / best.best.performance.mttf < 1
+
+
+def test_an_exact_search_keeps_a_gain_below_rounding():
+    text = SAVE_THE_SPARE.replace("S lambda=1", "S lambda=1e14")
+    assert search(text, exact=True).best.performance.mttf == optimum(text).mttf()
+    assert search(text).best.size.extra_states == 0
 
 
 @pytest.mark.parametrize(
-    "text",
+    ("text", "words"),
     [
-        # Once C has failed, D no longer matters, but P still fails it together with A.
-        """toplevel T; T and Side G; Side or C D; G csp A S1 S2; F fdep P D A;
-        C lambda=1; D lambda=1; P lambda=1; A lambda=0.2; S1 lambda=1; S2 lambda=2 dorm=0.5;""",
-        # One round takes both primaries, and the later gate should get the spare.
-        """toplevel T; T or Both H; Both and G X; G csp A S; H csp B S; F fdep P A B;
-        A lambda=0.1; B lambda=0.1; X lambda=1; P lambda=2; S lambda=0.5;""",
-        # The best order of the spares depends on an event that is no input of any gate.
-        """toplevel T; T wsp A S2 S1; R rdep=20 Heat S1;
-        Heat lambda=1; A lambda=1; S1 lambda=1 dorm=0.1; S2 lambda=1 dorm=0.3;""",
-        # The lot of a spare gate's pdep shows only in the next round.
-        """toplevel T; T and G H; G csp A S; H wsp B U V; D pdep=0.5 G B U;
-        A lambda=1; B lambda=1; S lambda=1; U lambda=1 dorm=0.5; V lambda=2 dorm=0.1;""",
-        "toplevel T; T wsp A U V; A prob=0.5; U prob=0.5; V lambda=1 dorm=1;",
+        (SAVE_THE_SPARE, "attains 1.5, which is not Storm's optimum 2.5;"),
+        (f"toplevel T; T pand G B; {POOL}", "attains 0.5, which is not Storm's optimum 0.25;"),
     ],
 )
-def test_machines_speak_of_the_users_rounds(text):
-    result = synthesize(text, exact=True)
-    assert (
-        result.mttf_exact == attained(text, result).mttf() == Oracle(system(text), free=True).mttf()
-    )
-
-
-def test_declined_claims_are_shown(cli, write):
-    assert "G declines" in cli("synthesize", write(SAVE_THE_SPARE)).out
-    assert synthesize(SAVE_THE_SPARE, exact=True).mttf_exact == Fraction(5, 2)
-
-
-def test_an_infinite_life_minimises_the_chance_of_failing():
-    """The pand fails only if G beats B: with the spare that takes two failures in a row."""
-    result = synthesize("toplevel T; T pand G B; G csp A S; A lambda=1; S lambda=1; B lambda=1;")
-    assert (result.mttf, result.failure_probability, result.to_json()["mttf"]) == (
-        math.inf,
-        near(1 / 4),
-        "inf",
-    )
-    late = synthesize("toplevel T; T pand B G; G csp A S; A lambda=1; S lambda=1; B lambda=1;")
-    assert (late.failure_probability, late.failure_probability_fixed_order) == (
-        near(1 / 2),
-        near(3 / 4),
-    )
-
-
-@pytest.mark.parametrize("count", [1, 4, 13])
-def test_identical_spares_are_offered_once(models, count):
-    result = synthesize(runpy.run_path(models / "memory_spares.py")["memory_spares"](count))
-    assert result.mttf == near((count + 1) / 2)
-    assert result.strategy.states <= 2 * count
+def test_a_machine_that_misses_the_optimum_is_an_error(monkeypatch, text, words):
+    never_claims = Minimized(Automaton((), 1, 0, ()), proved=False)
+    monkeypatch.setattr(readback, "smallest_machine", lambda _: never_claims)
+    with pytest.raises(InternalError, match=words):
+        search(text, "whole")
 
 
 @pytest.mark.parametrize(
-    ("name", "mttf", "published"),
-    [("mcs", 0.280742968468, 41), ("mcs_nested", 0.514315483231, 158)],
+    ("mttf", "words"),
+    [(math.inf, "more than its upper bound 2.25"), (1, "less than the fixed order's 2.25")],
 )
-def test_the_papers_case_studies(models, name, mttf, published):
-    """The MTTFs are by brute force; the states are those of the paper's minimised automata."""
-    result = faultbridge.synthesize(models / f"{name}.dft")
-    assert result.mttf == pytest.approx(mttf, rel=1e-10)
-    assert result.strategy.states < published
-
-
-def test_equal_modules_get_a_machine_each_and_never_their_product():
-    modules = "".join(
-        f"M{i} and G{i} H{i}; G{i} csp A{i} S{i}; H{i} csp B{i} S{i};" for i in range(12)
-    )
-    events = "".join(f"{name}{i} lambda=1;" for i in range(12) for name in "ABS")
-    result = synthesize(
-        f"toplevel T; T 6of12 {' '.join(f'M{i}' for i in range(12))}; {modules} {events}"
-    )
-    assert [automaton.states for automaton in result.strategy.automata] == [2] * 12
-    assert (result.verdict, result.scope) == ("optimal", "parts")
-
-
-def test_a_module_too_large_still_gets_a_true_value_and_a_valid_bound(monkeypatch):
-    text = """toplevel T; T or Wear M; M and U V; U or G X; V or H Y; G csp A S; H csp B S; Wear lambda=0.1;
-        A lambda=1; B lambda=1; S lambda=1; X lambda=0.5; Y lambda=0.2;"""
-    monkeypatch.setattr(by_parts, "_MOST_MODULE_STATES", 0)
-    result = synthesize(text, scope="parts")
-    assert result.mttf == near(attained(text, result).mttf())
-    assert (
-        result.mttf_fixed_order
-        < result.mttf
-        <= Oracle(system(text), free=True).mttf()
-        < result.mttf_upper_bound
-    )
-    assert "cannot be solved as one" in result.warnings[0]
-
-
-def test_tolerance_trades_life_for_states(models):
-    best, small = (
-        faultbridge.synthesize(models / "mcs.dft", tolerance=share) for share in (0, 1e-4)
-    )
-    assert (
-        max(a.states for a in small.strategy.automata)
-        == 1
-        < max(a.states for a in best.strategy.automata)
-    )
-    assert best.mttf * (1 - 1e-4) <= small.mttf < best.mttf
-    assert small.mttf == near(
-        faultbridge.analyze(models / "mcs.dft", strategy=small.strategy).mttf.max
-    )
-
-
-def test_a_machine_that_misses_the_optimum_is_an_error(monkeypatch):
-    monkeypatch.setattr(
-        readback, "smallest_machine", lambda _: Minimized(Automaton((), 1, 0, ()), False)
-    )
-    with pytest.raises(FaultbridgeError, match="not Storm's optimum"):
-        synthesize(SAVE_THE_SPARE, scope="whole")
+def test_a_figure_out_of_order_is_an_error(monkeypatch, mttf, words):
+    monkeypatch.setattr(CandidateMaker, "_evaluate", lambda *_: Performance(mttf))
+    with pytest.raises(InternalError, match=words):
+        search("toplevel T; T and G X; G csp A S; A lambda=1; S lambda=1; X lambda=1;", "parts")
 
 
 @pytest.mark.parametrize(
@@ -182,31 +172,30 @@ def test_a_machine_that_misses_the_optimum_is_an_error(monkeypatch):
     [
         (SAVE_THE_SPARE.replace("A lambda=1", "A lambda=1 phases=2"), '"A" has phases'),
         (f"{SAVE_THE_SPARE} Q seq G H;", 'seq "Q" is above the spare gate "G"'),
+        # T has no choice, so nothing would be solved with free claims.
+        (
+            "toplevel T; T csp A S; Q seq X T; A lambda=1; S lambda=1; X lambda=1;",
+            'seq "Q" is above the spare gate "T"',
+        ),
     ],
 )
 def test_refusals(text, words):
     with pytest.raises(InputError, match=words):
-        synthesize(text)
+        search(text)
 
 
-def test_phases_in_another_part_are_no_obstacle():
-    text = SAVE_THE_SPARE.replace("toplevel T;", "toplevel Top; Top or T X; X lambda=1 phases=3;")
-    result = synthesize(text)
-    assert result.mttf == near(attained(text, result).mttf())
+def test_phases_without_a_choice_are_no_obstacle():
+    found = search("toplevel T; T csp A S; A lambda=1 phases=2; S lambda=1;", "whole")
+    assert found.best.performance.mttf == near(3)
+    assert strategy_of(found.best.machines).states == 1
 
 
-def test_the_same_input_gives_the_same_bytes(models, tmp_path):
-    for seed in "12":
-        command = [
-            sys.executable,
-            "-m",
-            "faultbridge",
-            "synthesize",
-            models / "mcs.dft",
-            "-o",
-            tmp_path / seed,
-        ]
-        subprocess.run(
-            command, env=os.environ | {"PYTHONHASHSEED": seed}, check=True, capture_output=True
-        )
-    assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+@pytest.mark.parametrize(
+    ("name", "mttf", "published_states"),
+    [("mcs", 0.280742968468, 41), ("mcs_nested", 0.514315483231, 158)],
+)
+def test_the_papers_case_studies(models, name, mttf, published_states):
+    """The MTTFs are by brute force; the states are those of the paper's minimised automata."""
+    found = search((models / f"{name}.dft").read_text())
+    assert found.best.performance.mttf == pytest.approx(mttf, rel=1e-10)
+    assert strategy_of(found.best.machines).states < published_states

@@ -1,10 +1,12 @@
 """The parts, the static top and the modules that splitting finds in small examples."""
 
+import pytest
 from reduce.modules.examples import event_names, pools
-from support.oracle import system
+from reduce.rules.checks import galileo
+from support.oracle import Oracle, system
 
 from faultbridge.reduce.modules.signature import signature
-from faultbridge.reduce.modules.split import split
+from faultbridge.reduce.modules.split import Split, split
 
 
 def modules_of(whole):
@@ -43,3 +45,48 @@ def test_a_single_event_has_no_parts_and_no_logic():
     assert found.top == "A"
     assert not found.logic
     assert not found.module_of
+
+
+@pytest.mark.parametrize(
+    ("text", "events"),
+    [
+        ("T and A B; A lambda=1 phases=2", ["A"]),
+        ("T and A B C; m mutex A B", ["A", "B"]),
+        ("T and A B C; d rdep=2 X A B", ["A", "B", "X"]),
+        ("T and g C D; g pand A B; d pdep=0.5 X A C", ["A", "B", "C", "X"]),
+        ("T and g C D; g pand A B; d fdep X A C", ["A", "B", "X"]),
+    ],
+)
+def test_the_events_that_need_a_state_space(text, events):
+    whole = system(galileo(text))
+    found = split(whole)
+    assert [event_names(part) for part in found.parts] == [events]
+    assert Oracle(found.system).mttf() == Oracle(whole).mttf()
+
+
+def test_an_event_in_a_spare_needs_its_spare_gate():
+    whole = system(galileo("T wsp A B; B lambda=1 dorm=0.5"), top="B")
+    assert [event_names(part) for part in split(whole).parts] == [["A", "B"]]
+
+
+def test_merging_one_module_leaves_the_other_part_as_it_is():
+    found = split(pools("and"))
+    merged = found.merged([found.module_of[0]])
+    untouched, module = merged.parts
+    assert untouched == found.parts[1]
+    assert event_names(module) == ["A0", "A2", "S0", "X0", "X2"]
+    assert module.outputs == (found.module_of[0],)
+
+
+def test_a_module_within_a_merged_one_is_no_part_of_its_own():
+    found = split(pools("and"))
+    merged = found.merged([found.module_of[0], found.top])
+    assert [part.outputs for part in merged.parts] == [(found.top,)]
+    assert not merged.logic
+
+
+def test_an_unsplit_system_is_its_only_part():
+    whole = pools("and")
+    found = Split.whole(whole)
+    assert found.parts == (whole,)
+    assert found.module_of == {0: "T"}

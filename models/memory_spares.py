@@ -1,4 +1,4 @@
-"""Prints the tree of two memory banks that share N identical cold spares (Müller et al. 2020, Figure 19)."""
+"""Prints the tree of two memory banks on N equal cold spares (Müller et al. 2020, Figure 19)."""
 
 import sys
 

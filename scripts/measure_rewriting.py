@@ -1,4 +1,4 @@
-"""Prints what rewriting saves in nodes and in states, as Markdown tables with a row for each family of trees."""
+"""Prints what rewriting saves in nodes and in states, for each family of trees, as Markdown."""
 
 import argparse
 import statistics
@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 import stormpy.dft
@@ -16,67 +17,78 @@ from faultbridge.runtime.errors import FaultbridgeError
 from faultbridge.tree.defaults import resolve
 from faultbridge.tree.formats.read import read_tree
 from faultbridge.tree.formats.write import to_galileo
-from faultbridge.tree.model import FORWARDING, FaultTree
+from faultbridge.tree.model import FORWARDING, FaultTree, Semantics
 
 MEGABYTES = 2000
 
 
 def storm_states(tree: FaultTree, seconds: float) -> int | None:
-    """The states that Storm's own DFT engine builds without symmetry reduction, or None if it cannot in time."""
+    """The states that Storm's DFT engine builds without symmetry reduction, if it can in time."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "tree.dft")
         path.write_text(to_galileo(tree), encoding="utf-8")
-
-        def build() -> int:
-            environment = stormpy.dft.DftEnvironment()
-            environment.model_builder_environment.use_symmetry_reduction = False
-            dft = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(str(path)))
-            return int(stormpy.dft.build_model(dft, environment=environment).nr_states)
-
         try:
-            return worker.run(build, worker.Limits(seconds, MEGABYTES))
+            return worker.run(partial(_build, path), worker.Limits(seconds, MEGABYTES))
         except FaultbridgeError:
             return None
 
 
+def _build(path: Path) -> int:
+    environment = stormpy.dft.DftEnvironment()
+    environment.model_builder_environment.use_symmetry_reduction = False
+    tree = stormpy.dft.prepare_for_analysis(stormpy.dft.load_dft_galileo_file(str(path)))
+    return int(stormpy.dft.build_model(tree, environment=environment).nr_states)
+
+
 def node_row(trees: list[FaultTree]) -> list[object]:
-    """Nodes and dependents before and after under each semantics, and the most processor time for one tree."""
-    before, slowest = sum(len(tree.nodes) for tree in trees), 0.0
-    nodes, dependents = [], []
-    for semantics in ("dft", "nddft"):
-        results = []
-        for tree in trees:
-            tree, start = resolve(tree, semantics), time.process_time()
-            results.append(rewrite(tree, semantics).tree)
-            slowest = max(slowest, time.process_time() - start)
-        after = sum(len(tree.nodes) for tree in results)
-        nodes.append(f"{after:,} ({after / before - 1:+.0%})")
-        dependents.append(_dependents(results))
-    left = " / ".join(f"{count:,}" for count in dict.fromkeys(dependents))
+    """Nodes and dependents, before and after under each semantics, and the most time for a tree."""
+    under_dft, slowest_dft = _rewrite_all(trees, "dft")
+    under_nddft, slowest_nddft = _rewrite_all(trees, "nddft")
+    before = _nodes(trees)
+    after = [_nodes(under_dft), _nodes(under_nddft)]
+    dependents_left = dict.fromkeys([_dependents(under_dft), _dependents(under_nddft)])
     return [
         len(trees),
         f"{before:,}",
-        *nodes,
-        f"{_dependents(trees):,} → {left}",
-        f"{1000 * slowest:.0f} ms",
+        *(f"{count:,} ({count / before - 1:+.0%})" for count in after),
+        f"{_dependents(trees):,} → " + " / ".join(f"{count:,}" for count in dependents_left),
+        f"{1000 * max(slowest_dft, slowest_nddft):.0f} ms",
     ]
 
 
+def _rewrite_all(trees: list[FaultTree], semantics: Semantics) -> tuple[list[FaultTree], float]:
+    """The rewritten trees, and the most processor time that one of them took."""
+    rewritten = []
+    slowest = 0.0
+    for tree in trees:
+        resolved = resolve(tree, semantics)
+        start = time.process_time()
+        rewritten.append(rewrite(resolved, semantics).tree)
+        slowest = max(slowest, time.process_time() - start)
+    return rewritten, slowest
+
+
 def state_row(trees: list[FaultTree], seconds: float, misses: int) -> list[object]:
-    """How many times fewer states there are, from the smallest tree up until `misses` originals were too large."""
-    factors, only_after = [], 0
-    for tree in sorted(trees, key=lambda tree: len(tree.nodes)):
-        tree = resolve(tree, "dft")
+    """How many times fewer states there are, from the smallest tree up to `misses` too large."""
+    factors = []
+    built_only_after = 0
+    for written in sorted(trees, key=lambda tree: len(tree.nodes)):
+        tree = resolve(written, "dft")
         after = storm_states(rewrite(tree, "dft").tree, seconds)
         before = storm_states(tree, seconds)
         if before and after:
             factors.append(before / after)
             continue
-        only_after += bool(after)
-        if not (misses := misses - 1):
+        built_only_after += bool(after)
+        misses -= 1
+        if misses == 0:
             break
     spread = [f"{pick(factors):.2f}" if factors else "" for pick in (min, statistics.median, max)]
-    return [len(factors), *spread, only_after]
+    return [len(factors), *spread, built_only_after]
+
+
+def _nodes(trees: list[FaultTree]) -> int:
+    return sum(len(tree.nodes) for tree in trees)
 
 
 def _dependents(trees: list[FaultTree]) -> int:

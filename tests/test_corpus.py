@@ -1,4 +1,4 @@
-"""The quick part of the public corpus against its reference values; skipped where the corpus is absent."""
+"""The quick part of the public corpus against its reference values, where the corpus is present."""
 
 import csv
 import re

@@ -83,16 +83,9 @@ def test_filters_are_in_series():
 
 
 def test_values_are_those_of_the_corpus(shared):
-    names = "hecs_1_1_0_up hecs_3_2_1_np hecs_4_3_2_np cm_1_1_3_dp_x cm_1_1_4_sp_x cm_3_2_2_sp_x rc_1_1_hc rc_3_4_sc"
-    wanted = {
-        *names.split(),
-        "rc_10_10_hc",
-        "sf_01_06",
-        "sf_03_02",
-        "hcas",
-        "hcas_M1o3",
-        "hcas_M2o3_PMPP",
-    }
+    names = """hecs_1_1_0_up hecs_3_2_1_np hecs_4_3_2_np cm_1_1_3_dp_x cm_1_1_4_sp_x cm_3_2_2_sp_x
+    rc_1_1_hc rc_3_4_sc rc_10_10_hc sf_01_06 sf_03_02 hcas hcas_M1o3 hcas_M2o3_PMPP"""
+    wanted = set(names.split())
     with open(shared / "reference" / "dft.tsv") as file:
         rows = [
             row
@@ -107,7 +100,7 @@ def test_values_are_those_of_the_corpus(shared):
 
 
 def test_events_and_gates_are_those_of_the_corpus(shared):
-    def census(tree):
+    def inventory(tree):
         gates = [(gate.kind, len(gate.children)) for gate in tree.gates() if gate.name != tree.top]
         return sorted(gates), sorted((event.rate, event.dorm) for event in tree.events)
 
@@ -122,7 +115,7 @@ def test_events_and_gates_are_those_of_the_corpus(shared):
     ]
     assert {path.parent.name for path in paths} == set(FAMILIES)
     for path in paths:
-        assert census(parse_tree(generated(path))) == census(read_tree(path)), path.name
+        assert inventory(parse_tree(generated(path))) == inventory(read_tree(path)), path.name
 
 
 def test_command_line_prints_a_tree(capsys):

@@ -1,8 +1,7 @@
-"""The installed package does its job outside the checkout. The dependencies are this environment's."""
+"""The installed package does its job outside the checkout, with this environment's libraries."""
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -29,27 +28,21 @@ def git_url(_):
 def test_installed_package_runs(source, tmp_path):
     site = tmp_path / "site"
     subprocess.run([*PIP, "install", *OFFLINE, "--target", site, source(tmp_path)], check=True)
-    shutil.copy(ROOT / "models" / "memory.dft", tmp_path)
 
     def run(*command):
         environment = os.environ | {"PYTHONPATH": str(site)}
-        return subprocess.run(
-            command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
-        ).stdout
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True)
 
-    assert run(sys.executable, "-c", "import faultbridge; print(faultbridge.__file__)").startswith(
-        str(site)
-    )
-    printed = run(
-        site / "bin" / "faultbridge", "synthesize", "memory.dft", "-o", "recovery.json", "--json"
-    )
+    program = site / "bin" / "faultbridge"
+    listed = json.loads(run(program, "examples", "--json"))["models"]
+    paths = {model["name"]: Path(model["path"]) for model in listed}
+    assert paths["satellite.slim"].is_relative_to(site)
+    printed = run(program, "synthesize", paths["memory.dft"], "--json")
     assert json.loads(printed)["mttf"] == pytest.approx(52 / 35)
-    shipped = {
-        path.relative_to(site) for path in site.glob("faultbridge/**/*.*") if path.suffix != ".pyc"
-    }
-    templates = {
-        p.relative_to(ROOT / "src")
-        for p in ROOT.glob("src/**/*.*")
-        if p.suffix not in (".py", ".pyc")
-    }
-    assert templates <= shipped
+    assert data_files(ROOT / "src") <= data_files(site)
+    assert list(site.glob("faultbridge-*.dist-info/licenses/LICENSE"))
+
+
+def data_files(folder):
+    files = folder.glob("faultbridge/**/*.*")
+    return {path.relative_to(folder) for path in files if path.suffix not in (".py", ".pyc")}

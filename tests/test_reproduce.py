@@ -1,22 +1,16 @@
 """The reproduction of the papers, from one quick run."""
 
-import os
 import re
 import subprocess
-import sys
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parent.parent
-FOLDERS = [str(ROOT / "scripts"), str(ROOT / "models")]
+from support.checkout import scratch_checkout
 
 
-def reproduce(*arguments):
-    """As `scripts/reproduce` does it, but on this environment."""
-    command = [sys.executable, "-P", "-m", "reproduction", *map(str, arguments)]
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(FOLDERS)}
-    return subprocess.run(command, env=environment, capture_output=True, text=True)
+@pytest.fixture
+def reproduce(tmp_path):
+    script = scratch_checkout(tmp_path) / "scripts" / "reproduce"
+    return lambda *arguments: subprocess.run([script, *arguments], capture_output=True, text=True)
 
 
 def section(page, title):
@@ -38,13 +32,13 @@ def column(rows, head):
     return [numbers(row[head])[0] for row in rows]
 
 
-def check_case_study(page, title, mttf, published_shares):
+def check_case_study(page, title, mttf, published_percentages):
     rows = table(page, title)
     raw, trace, first, second, product = column(rows, "states")
     assert raw > trace > max(first, second) >= min(first, second) >= product > 1
     assert f"MTTF is {mttf}," in section(page, title)
-    # The paper prints these shares too, so they show a slip in the sizes that we quote.
-    assert [row["paper: removed"] for row in rows[1:3]] == published_shares
+    # The paper prints these percentages too, so they show a slip in the sizes that we quote.
+    assert [row["paper: removed"] for row in rows[1:3]] == published_percentages
 
 
 def check_memory(page):
@@ -52,7 +46,8 @@ def check_memory(page):
     spares = column(rows, "N")
     assert spares == [1, 2, 3]
     assert column(rows, "MTTF") == [(n + 1) / 2 for n in spares]
-    # Spares go in order, so after k claims the last went to one of two banks, and the other has one of k units.
+    # Spares go in order. After k claims the last went to one of two banks, and the other bank
+    # holds one of k units.
     assert column(rows, "raw") == [1 + n * (n + 1) for n in spares]
     heads = ("raw", "trace", "workflow 2", "`synthesize`")
     for sizes in zip(*(column(rows, head) for head in heads)):
@@ -78,8 +73,8 @@ def check_rewriting(page):
     )
 
 
-def test_quick_run(tmp_path):
-    """One test, since the tests of a file may be dealt out to processes that would each repeat a shared run."""
+def test_quick_run(reproduce, tmp_path):
+    """One test, since several might go to different processes, which would each repeat the run."""
     folder = tmp_path / "new" / "folder"
     done = reproduce("--quick", "-o", folder)
     assert done.returncode == 0, done.stderr
@@ -97,7 +92,7 @@ def test_quick_run(tmp_path):
     assert numbers(effects["states"]) == pytest.approx(numbers(effects["paper: states"]), rel=0.02)
 
 
-def test_a_bad_folder_is_refused_before_the_work(write):
+def test_a_bad_folder_is_refused_before_the_work(reproduce, write):
     done = reproduce("-o", write("", "taken"))
     assert (done.returncode, done.stdout) == (2, "")
     assert re.fullmatch(r"error: .*taken: cannot make this folder: .*\n", done.stderr)

@@ -1,4 +1,4 @@
-"""Regenerates the tables and figures of the three papers, and prints them beside the published ones."""
+"""Regenerates the three papers' tables and figures, and prints them beside the published ones."""
 
 import argparse
 import os
@@ -25,11 +25,7 @@ def reproduce(folder: Path, quick: bool) -> None:
         raise InputError(f"cannot make this folder: {error.strerror}", Place(str(folder))) from None
     check_writable(folder / PAGE)
     start = time.perf_counter()
-    heading = (
-        f"# The papers reproduced{', small sizes only' * quick}\n\n"
-        f"faultbridge {version('faultbridge')}, stormpy {version('stormpy')} and Python {platform.python_version()}, "
-        f"on {os.cpu_count()} cores ({platform.machine()}).\n"
-    )
+    heading = _heading(quick)
     print(heading, flush=True)
     sections: list[Section] = []
     for paper in (synthesis, rewriting, effects):
@@ -46,6 +42,13 @@ def reproduce(folder: Path, quick: bool) -> None:
         f"Wrote {folder / PAGE} and its plots in {time.perf_counter() - start:.0f} s.",
         file=sys.stderr,
     )
+
+
+def _heading(quick: bool) -> str:
+    title = "The papers reproduced, small sizes only" if quick else "The papers reproduced"
+    packages = f"faultbridge {faultbridge.__version__}, stormpy {version('stormpy')}"
+    machine = f"{os.cpu_count()} cores ({platform.machine()})"
+    return f"# {title}\n\n{packages} and Python {platform.python_version()}, on {machine}.\n"
 
 
 def main() -> None:

@@ -1,8 +1,7 @@
-"""What a job costs. Times are processor time, which other programs disturb less than they do the clock."""
+"""What a job costs. Times are processor time, which other programs disturb less than the clock."""
 
 import math
 import resource
-import sys
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -24,13 +23,11 @@ def timed(job: Callable[[], T], runs: int = 1) -> tuple[T, float]:
 
 def peak_megabytes() -> float:
     """Of this process. A worker starts with what its parent holds."""
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
 
 
 def require_same_mttf(model: str, *values: float) -> None:
-    """A cost is worth reporting only for the right answer."""
+    """Stop unless the values agree: the cost of a wrong answer tells nothing."""
     if not math.isclose(min(values), max(values), rel_tol=_AGREEMENT):
         raise FaultbridgeError(
             f"the MTTFs of {model} disagree: {', '.join(f'{value:.9g}' for value in values)}"

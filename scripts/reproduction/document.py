@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Panel:
-    """One plot with a logarithmic y-axis. Each series maps x to y; those that are `apart` get no line."""
+    """One plot with a logarithmic y-axis. A series maps x to y; one that is `apart` has no line."""
 
     quantity: str
     series: Mapping[str, Mapping[int, float]]
@@ -26,7 +26,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Section:
-    """One table of a paper, or the numbers behind one of its figures. A cell that is None stays empty."""
+    """A table of a paper, or the numbers behind a figure. A cell that is None stays empty."""
 
     title: str
     heads: Sequence[str]
@@ -35,21 +35,25 @@ class Section:
     figure: Figure | None = None
 
     def markdown(self) -> str:
+        """The title, the table, the note and the figure."""
+        blocks = [f"## {self.title}", self._table(), textwrap.fill(self.note, 120)]
+        if self.figure:
+            blocks.append(f"![{self.title}]({self.figure.file})")
+        return "\n\n".join(blocks) + "\n"
+
+    def _table(self) -> str:
+        """The first column is aligned to the left, and the numbers to the right."""
         cells = [[_cell(value) for value in row] for row in (self.heads, *self.rows)]
-        first, *widths = (max(3, *map(len, column)) for column in zip(*cells, strict=True))
-        cells.insert(1, ["-" * first, *("-" * (width - 1) + ":" for width in widths)])
-        lines = [
-            f"| {' | '.join([name.ljust(first), *map(str.rjust, rest, widths)])} |"
-            for name, *rest in cells
-        ]
-        picture = [f"![{self.title}]({self.figure.file})"] if self.figure else []
-        return (
-            "\n\n".join(
-                [f"## {self.title}", "\n".join(lines), textwrap.fill(self.note, 120), *picture]
-            )
-            + "\n"
-        )
+        name_width, *widths = (max(3, *map(len, column)) for column in zip(*cells, strict=True))
+        cells.insert(1, ["-" * name_width, *("-" * (width - 1) + ":" for width in widths)])
+        lines = []
+        for name, *numbers in cells:
+            padded = [name.ljust(name_width), *map(str.rjust, numbers, widths)]
+            lines.append(f"| {' | '.join(padded)} |")
+        return "\n".join(lines)
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else f"{value:,}" if isinstance(value, int) else str(value)
+    if value is None:
+        return ""
+    return f"{value:,}" if isinstance(value, int) else str(value)

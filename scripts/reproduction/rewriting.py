@@ -10,9 +10,6 @@ from measure_rewriting import MEGABYTES, node_row, storm_states
 
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline
-from faultbridge.measures.blocks import PartSolver
-from faultbridge.measures.lifetime import solve_lifetime
-from faultbridge.reduce.modules.split import split
 from faultbridge.reduce.rules.rewrite import rewrite
 from faultbridge.runtime import worker
 from faultbridge.runtime.errors import LimitError
@@ -29,6 +26,8 @@ _SECONDS = 15
 
 @dataclass(frozen=True)
 class _Cost:
+    """One method's result on one tree, and what it took."""
+
     mttf: float
     seconds: float
     megabytes: float
@@ -44,7 +43,7 @@ def _rewritten(tree: FaultTree) -> FaultTree:
 
 
 def _whole(tree: FaultTree, rewriting: bool) -> _Cost:
-    """Storm's DFT engine stands in for the paper's DFTCalc: both build one Markov chain for the tree."""
+    """Storm's DFT engine stands in for the paper's DFTCalc: both build one chain for the tree."""
 
     def solved() -> FaultTree:
         return _rewritten(tree) if rewriting else tree
@@ -62,10 +61,9 @@ def _in_parts(tree: FaultTree, rewriting: bool) -> _Cost:
     """As `analyze` does it. The states are those of the largest part."""
 
     def solve() -> tuple[float, int]:
-        lifetime = solve_lifetime(
-            split(Pipeline(tree, Options(semantics="dft", reduce=rewriting)).rewrite()),
-            PartSolver(),
-        )
+        system = Pipeline(tree, Options(semantics="dft", reduce=rewriting)).rewrite()
+        with_splitting = Pipeline(tree, Options(semantics="dft"))
+        lifetime = with_splitting.solve(with_splitting.split(system))
         return float(lifetime.mttf()), max(part.states for part in lifetime.parts)
 
     def job() -> _Cost:
@@ -97,54 +95,51 @@ def _costs(method: Callable[[FaultTree], _Cost], trees: dict[int, FaultTree]) ->
 def _cell(cost: _Cost | None) -> str:
     if cost is None:
         return "over the limit"
-    return f"{cost.seconds:.2f} / {cost.megabytes:.0f} / {'?' if cost.states is None else f'{cost.states:,}'}"
+    states = "?" if cost.states is None else f"{cost.states:,}"
+    return f"{cost.seconds:.2f} / {cost.megabytes:.0f} / {states}"
+
+
+def _row(power: str, modules: int, costs: dict[str, dict[int, _Cost]]) -> list[object]:
+    found = [series.get(modules) for series in costs.values()]
+    mttfs = [cost.mttf for cost in found if cost]
+    if mttfs:
+        require_same_mttf(f"the MCS with {modules} modules and {power} power", *mttfs)
+    return [power, modules, f"{mttfs[-1]:.6f}" if mttfs else None, *map(_cell, found)]
+
+
+def _panel(power: str, quantity: str, costs: dict[str, dict[int, _Cost]]) -> Panel:
+    series = {}
+    for method, by_size in costs.items():
+        values = {modules: getattr(cost, quantity) for modules, cost in by_size.items()}
+        series[method] = {modules: value for modules, value in values.items() if value}
+    return Panel(quantity, series, f"{power} power")
 
 
 def _figure_32(powers: tuple[str, ...], sizes: tuple[int, ...]) -> Section:
-    rows, panels = [], []
+    rows = []
+    panels = []
     for power in powers:
-        trees = {
-            modules: _tree(multiprocessors(1, 1, modules, power == "double")) for modules in sizes
-        }
+        trees = {size: _tree(multiprocessors(1, 1, size, power == "double")) for size in sizes}
         costs = {name: _costs(method, trees) for name, method in _METHODS.items()}
-        for modules in sizes:
-            found = [series.get(modules) for series in costs.values()]
-            if mttfs := [cost.mttf for cost in found if cost]:
-                require_same_mttf(f"the MCS with {modules} modules and {power} power", *mttfs)
-            rows.append([power, modules, f"{mttfs[-1]:.6f}" if mttfs else None, *map(_cell, found)])
-        panels.append(
-            [
-                Panel(
-                    quantity,
-                    {
-                        name: {
-                            n: value
-                            for n, cost in series.items()
-                            if (value := getattr(cost, quantity))
-                        }
-                        for name, series in costs.items()
-                    },
-                    f"{power} power",
-                )
-                for quantity in ("seconds", "megabytes", "states")
-            ]
-        )
+        rows += [_row(power, modules, costs) for modules in sizes]
+        panels.append([_panel(power, each, costs) for each in ("seconds", "megabytes", "states")])
     return Section(
         "Rewriting, Figure 32: MCS with n computing modules",
         ["power", "n", "MTTF", *_METHODS],
         rows,
-        "A cell has the seconds, the peak megabytes and the states. Whole is Storm's DFT engine. In parts is "
-        f"faultbridge, with the states of its largest part. A series ends at its first run over {_SECONDS} s or "
-        f"{MEGABYTES:,} MB. The paper's text has no values for this figure. It says that rewriting cuts the time "
-        "drastically, that the sizes of the Markov chains stay very close, and that two to four times as many "
-        "components can be analysed.",
+        "A cell has the seconds, the peak megabytes and the states. Whole is Storm's DFT engine. "
+        "In parts is faultbridge, with the states of its largest part. A series ends at its first "
+        f"run over {_SECONDS} s or {MEGABYTES:,} MB. The paper's text has no values for this "
+        "figure. It says that rewriting cuts the time drastically, that the sizes of the Markov "
+        "chains stay very close, and that two to four times as many components can be analysed.",
         Figure("reproduction-figure-32.png", "computing modules", panels),
     )
 
 
 def _instances(most: int) -> dict[str, list[tuple[int, ...]]]:
     """The parameters of each family: all variants, with every count of units up to `most`."""
-    counts, either = range(1, most + 1), (False, True)
+    counts = range(1, most + 1)
+    either = (False, True)
     farms = [(members, needed) for members in counts for needed in range(1, members + 1)]
     return {
         "hecs": [(*farm, *rest) for farm, rest in product(farms, product((0, 1, 2), either))],
@@ -160,34 +155,25 @@ def _node_reductions(most: int) -> Section:
     for family, instances in _instances(most).items():
         trees = [_tree(FAMILIES[family](*parameters)) for parameters in instances]
         count, before, after, _, dependents, slowest = node_row(trees)
-        events = [
-            sum(len(tree.events) for tree in some) for some in (trees, map(_rewritten, trees))
-        ]
-        rows.append(
-            [
-                family.upper(),
-                count,
-                before,
-                after,
-                "{:,} → {:,}".format(*events),
-                dependents,
-                slowest,
-            ]
-        )
+        events_before = sum(len(tree.events) for tree in trees)
+        events_after = sum(len(_rewritten(tree).events) for tree in trees)
+        events = f"{events_before:,} → {events_after:,}"
+        rows.append([family.upper(), count, before, after, events, dependents, slowest])
     return Section(
         "Rewriting, Figure 31d: node reductions",
         ["family", "trees", "nodes", "after", "basic events", "dependents", "slowest"],
         rows,
-        f"Sums over all variants of a family with up to {most} units of each kind. The paper's text has no values for "
-        "the node reductions. It says that rewriting a tree typically takes 7 to 12 s, on an Intel i7 860.",
+        f"Sums over all variants of a family with up to {most} units of each kind. The paper's "
+        "text has no values for the node reductions. It says that rewriting a tree typically "
+        "takes 7 to 12 s, on an Intel i7 860.",
     )
 
 
 def sections(quick: bool) -> Iterator[Section]:
     """Figure 32 and the node reductions."""
-    yield (
-        _figure_32(("double",), (2, 3))
-        if quick
-        else _figure_32(("single", "double"), (2, 3, 4, 5, 6, 8, 10, 14))
-    )
-    yield _node_reductions(2 if quick else 5)
+    if quick:
+        yield _figure_32(powers=("double",), sizes=(2, 3))
+        yield _node_reductions(most=2)
+    else:
+        yield _figure_32(powers=("single", "double"), sizes=(2, 3, 4, 5, 6, 8, 10, 14))
+        yield _node_reductions(most=5)

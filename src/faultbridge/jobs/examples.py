@@ -14,7 +14,7 @@ _PACKAGE = Path(__file__).parent.parent
 _FOLDER_IN_WHEEL = _PACKAGE / "models"
 _FOLDER_IN_CHECKOUT = _PACKAGE.parent.parent / "models"
 _SUFFIXES = (".dft", ".slim")
-_OPENING_COMMENT = re.compile(r"(?://|--) *(.*?)\.(?:\s|$)")
+_OPENING_COMMENT = re.compile(r"(?://|--) *(.*?)\.(?: [A-Z]|\n)")
 
 
 @dataclass(frozen=True)

@@ -1,61 +1,74 @@
-"""Every command and every Python example in the README and docs/ runs, page by page in a scratch folder."""
+"""Every command and Python example in the README and docs/ runs, and prints what the page shows."""
 
 import os
 import re
-import shutil
 import subprocess
 import sys
-from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+from support.checkout import ROOT, scratch_checkout
 
-ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"]}
+# One is what runs now, and the other has a test of its own. Here they only have to be found.
+NOT_RUN_AGAIN = ("test", "reproduce")
 
 
-def scratch_checkout(folder):
-    """The real scripts on this environment. `scripts/test` is what runs now, so there it only has to be found."""
-    shutil.copytree(ROOT / "models", folder / "models")
-    shutil.copytree(ROOT / "scripts", folder / "scripts")
-    (folder / "scripts" / "environment.sh").write_text(
-        f'root="{folder}"\nvenv="{sys.prefix}"\nprepare() {{ :; }}\n'
-    )
-    assert os.access(folder / "scripts" / "test", os.X_OK)
-    (folder / "scripts" / "test").write_text("#!/bin/sh\n")
+class Example(NamedTuple):
+    language: str
+    code: str
+    shown_output: list[str]
+
+
+def examples(page):
+    """A text block right after a block of code is its output, with "..." for lines left out."""
+    text = page.read_text(encoding="utf-8")
+    blocks = list(BLOCK.finditer(text))
+    for block, following in zip(blocks, [*blocks[1:], None]):
+        language, code = block.groups()
+        assert language not in ("bash", "shell", "console"), "only sh blocks are run"
+        if language in RUNNERS:
+            is_next = following and not text[block.end() : following.start()].strip()
+            output = following[2] if is_next and following[1] == "text" else ""
+            yield Example(language, code, shown_lines(output))
+
+
+def shown_lines(output):
+    lines = [line.strip() for line in output.splitlines()]
+    return [line for line in lines if line not in ("", "...")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
-    """A text block right after a command block is its output: each of its lines has to be printed."""
-    scratch_checkout(tmp_path)
-    text, printed, end = page.read_text(encoding="utf-8"), None, 0
-    for block in BLOCK.finditer(text):
-        language, code = block.groups()
-        if language == "text" and printed is not None and not text[end : block.start()].strip():
-            shown = [line.strip() for line in code.splitlines() if line.strip() not in ("", "...")]
-            assert [line for line in shown if line not in printed] == []
-        printed, end = None, block.end()
-        if language in ("sh", "python"):
-            command = (
-                ["bash", "-euo", "pipefail", "-c", code]
-                if language == "sh"
-                else [sys.executable, "-c", code]
-            )
-            done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-            assert done.returncode == 0, f"{code}\n{done.stderr}"
-            printed = done.stdout + done.stderr
-        assert language not in ("bash", "shell", "console"), (
-            "commands go into sh blocks, so that they are run"
-        )
+    scripts = scratch_checkout(tmp_path) / "scripts"
+    for name in NOT_RUN_AGAIN:
+        assert os.access(scripts / name, os.X_OK)
+        (scripts / name).write_text("#!/bin/sh\n")
+    for example in examples(page):
+        command = [*RUNNERS[example.language], example.code]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, f"{example.code}\n{done.stderr}"
+        printed = done.stdout + done.stderr
+        assert [line for line in example.shown_output if line not in printed] == [], printed
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", prose(page))
+    return [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(
-        r"\]\((?!https?:)([^)#]+)[^)]*\)", BLOCK.sub("", page.read_text(encoding="utf-8"))
-    )
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        assert not anchor or anchor in anchors(target), f"{file}#{anchor}"
 
 
 def test_readme_lists_every_page():

@@ -1,3 +1,5 @@
+"""The reader of Aldebaran files."""
+
 import pytest
 
 from faultbridge.effects.aldebaran import parse_aldebaran
@@ -10,14 +12,12 @@ def parse(text):
 
 
 def test_labels_may_be_bare_or_hold_commas_and_the_start_is_any_state():
-    system, warnings = parse(
-        '\n des (7,3,9000000000)\n(7, "put(1, 2)", 3)\n\n( 3,tau , 7 )\n(5,"tau",5)\n'
-    )
-    edges = [(system.valuation(s), system.names(e)) for e, s in enumerate(system.source)]
-    assert edges == [({"state": "7"}, ("put(1, 2)",)), ({"state": "3"}, ("tau",))]
-    assert warnings == [
-        "m.aut: 8999999998 of the 9000000000 states cannot be reached and are left out"
-    ]
+    text = '\n des (7,3,9000000000)\n(7, "put(1, 2)", 3)\n\n( 3,tau , 7 )\n(5,"tau",5)\n'
+    system, warnings = parse(text)
+    assert [system.valuation(state) for state in system.source] == [{"state": "7"}, {"state": "3"}]
+    assert [system.names(edge) for edge in range(2)] == [("put(1, 2)",), ("tau",)]
+    (warning,) = warnings
+    assert warning.startswith("m.aut: 8999999998 of the 9000000000 states cannot be reached")
 
 
 def test_a_system_may_have_no_transitions():

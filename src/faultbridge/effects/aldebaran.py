@@ -1,86 +1,132 @@
-"""Aldebaran files (.aut): a header `des (initial, transitions, states)`, then `(from, label, to)` on each line."""
+"""Aldebaran files (.aut), which spell out a transition system.
+
+The header is `des (INITIAL, TRANSITIONS, STATES)`. Each further line is `(FROM, "LABEL", TO)`.
+"""
 
 import re
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from faultbridge.effects.labels import Label, Step
-from faultbridge.effects.system import TransitionSystem, transition_system
+from faultbridge.effects.numbering import Numbering
+from faultbridge.effects.system import EdgeColumns, TransitionSystem, transition_system
 from faultbridge.runtime.errors import InputError, Place, quoted
 from faultbridge.runtime.files import Source
 
-_NUMBER = r"\s*([0-9]{1,18})\s*"
+_NUMBER = r"\s*([0-9]{1,18})\s*"  # 18 digits fit into 64 bits
 _HEADER = re.compile(rf"\s*des\s*\({_NUMBER},{_NUMBER},{_NUMBER}\)\s*", re.IGNORECASE)
 _EDGE = re.compile(rf"\s*\({_NUMBER},(.*),{_NUMBER}\)\s*")
+# A label may hold commas and brackets, so two transitions on a line would pass for one.
+_TWO_BARE_LABELS = re.compile(r"\)\s*\(\s*[0-9]+\s*,")
+_TWO_QUOTED_LABELS = re.compile(r'"\s*,\s*[0-9]+\s*\)\s*\(')
+_CURLY_QUOTES = ("“", "”", "„")
+
+_NumberedLines = Iterator[tuple[int, str]]
+
+
+@dataclass(frozen=True)
+class _AldebaranHeader:
+    initial: int
+    transitions: int
+    states: int
+    place: Place
 
 
 def parse_aldebaran(source: Source) -> tuple[TransitionSystem, list[str]]:
-    """The reachable part of the system, and warnings."""
-    lines = (
-        (number, line)
-        for number, line in enumerate(source.text.split("\n"), 1)
-        if line and not line.isspace()
-    )
-    top, line = next(lines, (0, ""))
-    if not (header := _HEADER.fullmatch(line)):
-        raise InputError(
-            "expected the header des (INITIAL, TRANSITIONS, STATES)", Place(source.name, top)
-        )
-    initial, count, size = map(int, header.groups())
-    if initial >= size:
-        raise InputError(_beyond(initial, size), Place(source.name, top))
-    labels: dict[str, int] = {}
-    spellings: dict[str, int] = {}
-    ends, steps = [initial], []
+    """The states of the file that can be reached, and warnings."""
+    lines = _filled_lines(source.text)
+    header = _read_header(lines, source.name)
+    edges, names = _read_edges(lines, header)
+    if len(edges.step) != header.transitions:
+        problem = f"the header says {header.transitions} transitions"
+        raise InputError(f"{problem}, but the file has {len(edges.step)}", header.place)
+    system = _system_of(edges, names, header.initial)
+    if system.size == header.states:
+        return system, []
+    unreachable = f"{header.states - system.size} of the {header.states} states"
+    return system, [f"{source.name}: {unreachable} cannot be reached and are left out"]
+
+
+def _filled_lines(text: str) -> _NumberedLines:
+    for number, line in enumerate(text.split("\n"), 1):
+        if line and not line.isspace():
+            yield number, line
+
+
+def _read_header(lines: _NumberedLines, file: str) -> _AldebaranHeader:
+    number, line = next(lines, (0, ""))
+    place = Place(file, number)
+    match = _HEADER.fullmatch(line)
+    if match is None:
+        raise InputError("expected the header des (INITIAL, TRANSITIONS, STATES)", place)
+    initial, transitions, states = map(int, match.groups())
+    if initial >= states:
+        raise _no_such_state(initial, states, place)
+    return _AldebaranHeader(initial, transitions, states, place)
+
+
+def _read_edges(lines: _NumberedLines, header: _AldebaranHeader) -> tuple[EdgeColumns, list[str]]:
+    """The edges, whose steps are the numbers of their labels, and the names of the labels."""
+    file = header.place.file
+    names = Numbering[str]()
+    label_spelt_as: dict[str, int] = {}  # so that each spelling is checked only once
+    sources = []
+    labels = []
+    targets = []
     for number, line in lines:
-        if not (edge := _EDGE.fullmatch(line)):
-            raise InputError(
-                f'expected (FROM, "LABEL", TO), not {quoted(line.strip())}',
-                Place(source.name, number),
-            )
-        start, text, stop = int(edge[1]), edge[2], int(edge[3])
-        if start >= size or stop >= size:
-            raise InputError(_beyond(max(start, stop), size), Place(source.name, number))
-        if text not in spellings:
-            spellings[text] = labels.setdefault(
-                _label(text.strip(), Place(source.name, number)), len(labels)
-            )
-        ends += start, stop
-        steps.append(spellings[text])
-    if len(steps) != count:
-        raise InputError(
-            f"the header says {count} transitions, but the file has {len(steps)}",
-            Place(source.name, top),
-        )
-    states, compact = np.unique(np.array(ends, dtype=np.int64), return_inverse=True)
-    system = transition_system(
-        [Label(name) for name in labels],
-        [Step((n,)) for n in range(len(labels))],
-        (compact[1::2], np.array(steps, dtype=np.int32), compact[2::2]),
-        int(compact[0]),
-        lambda state: {"state": str(states[state])},
-    )
-    unreachable = f"{source.name}: {size - system.size} of the {size} states cannot be reached and are left out"
-    return system, [unreachable] if system.size < size else []
+        match = _EDGE.fullmatch(line)
+        if match is None:
+            problem = f'expected (FROM, "LABEL", TO), not {quoted(line.strip())}'
+            raise InputError(problem, Place(file, number))
+        source = int(match[1])
+        spelling = match[2]
+        target = int(match[3])
+        if source >= header.states or target >= header.states:
+            raise _no_such_state(max(source, target), header.states, Place(file, number))
+        if spelling not in label_spelt_as:
+            name = _label_name(spelling.strip(), Place(file, number))
+            label_spelt_as[spelling] = names.number(name)
+        sources.append(source)
+        labels.append(label_spelt_as[spelling])
+        targets.append(target)
+    columns = (np.array(column, dtype=np.int64) for column in (sources, labels, targets))
+    return EdgeColumns(*columns), names.values
 
 
-def _beyond(state: int, size: int) -> str:
-    return f"there is no state {state}: the header says {size} states, numbered from 0"
-
-
-def _label(text: str, place: Place) -> str:
-    if text.startswith(("“", "”", "„")):
+def _label_name(spelling: str, place: Place) -> str:
+    if spelling.startswith(_CURLY_QUOTES):
         raise InputError("the label is in curly quotes; use straight ones", place)
-    if text.startswith('"'):
-        if len(text) < 2 or not text.endswith('"'):
+    name = spelling
+    if spelling.startswith('"'):
+        if len(spelling) < 2 or not spelling.endswith('"'):
             raise InputError("the label's closing quote is missing", place)
-        text = text[1:-1]
-    elif re.search(r'"|\)\s*\(\s*[0-9]+\s*,', text):
-        raise InputError(
-            "expected one transition on the line, with its whole label in quotes", place
-        )
-    if not text:
+        name = spelling[1:-1]
+    elif '"' in spelling or _TWO_BARE_LABELS.search(spelling):
+        problem = "expected one transition on the line, with its whole label in quotes"
+        raise InputError(problem, place)
+    if not name:
         raise InputError("the label is empty", place)
-    if re.search(r'"\s*,\s*[0-9]+\s*\)\s*\(', text):
+    if _TWO_QUOTED_LABELS.search(name):
         raise InputError("expected one transition on the line", place)
-    return text
+    return name
+
+
+def _no_such_state(state: int, states: int, place: Place) -> InputError:
+    problem = f"there is no state {state}: the header says {states} states, numbered from 0"
+    return InputError(problem, place)
+
+
+def _system_of(edges: EdgeColumns, names: list[str], initial: int) -> TransitionSystem:
+    """The file may number its states with large gaps, so they are first numbered without any."""
+    mentioned = np.concatenate([edges.source, edges.target, [initial]])
+    number_in_file, compact = np.unique(mentioned, return_inverse=True)
+    sources, targets = np.split(compact[:-1], 2)
+    return transition_system(
+        labels=[Label(name) for name in names],
+        steps=[Step((label,)) for label in range(len(names))],
+        edges=EdgeColumns(sources, edges.step, targets),
+        initial=int(compact[-1]),
+        describe=lambda state: {"state": str(number_in_file[state])},
+    )

@@ -1,76 +1,106 @@
-"""From the matrix to findings with names, witnesses and explanations."""
+"""From the cells of a matrix to findings with names, witnesses and explanations."""
 
+from functools import cache
 from itertools import combinations, groupby
+from typing import NamedTuple
 
 from faultbridge.effects.findings import Entanglement, Relation, Trace
-from faultbridge.effects.matrix import RELATIONS, Cell, EffectMatrix
+from faultbridge.effects.matrix import Cell, EffectMatrix, matrix_between
 from faultbridge.effects.paths import Paths
+from faultbridge.effects.relations import RELATIONS
+from faultbridge.effects.successors import SuccessorTable, successor_table
+from faultbridge.effects.system import TransitionSystem, Valuation
 from faultbridge.runtime.errors import InputError, quoted, suggestion
 
 
+class _StateComparison(NamedTuple):
+    """How two states differ: the members of an `Entanglement` that do not depend on the pair."""
+
+    prefix: Trace
+    paths: tuple[Trace, Trace]
+    differences: dict[str, tuple[str, str]]
+
+
 class Explainer:
-    """Tells about the cells of a matrix: all, or those of one ordered `pair` of labels."""
+    """Tells about the cells of a matrix in the user's names."""
 
-    def __init__(self, matrix: EffectMatrix, pair: tuple[str, str] | None = None) -> None:
-        self.matrix, self.system, self.names = matrix, matrix.system, matrix.moves.names
-        self.paths = Paths(matrix.system)
-        self.pair = pair
-        self.cells = matrix.cells
-        if pair is not None:
-            firsts, seconds = map(self._numbers, pair)
-            self.cells = [
-                cell for cell in matrix.cells if cell.first in firsts and cell.second in seconds
-            ]
+    def __init__(self, matrix: EffectMatrix) -> None:
+        self._matrix = matrix
+        self._system = matrix.system
+        self._names = matrix.table.names
+        self._paths = Paths(matrix.system)
+        # Many cells have the same nearest state.
+        self._witness = cache(self._trace_to)
+        self._comparison = cache(self._compare)
 
-    def relations(self, witnesses: bool) -> tuple[Relation, ...]:
-        """The cells that are not empty; those of a single pair come with their states."""
-        return tuple(self._relation(cell, witnesses) for cell in self.cells)
+    def relations(self, witnesses: bool = False, valuations: bool = False) -> tuple[Relation, ...]:
+        """The cells that are not empty, on request with a witness and with all their states."""
+        return tuple(self._relation(cell, witnesses, valuations) for cell in self._matrix.cells())
 
     def entangled(self) -> tuple[Entanglement, ...]:
-        """For every two relations of a pair, how the nearest state of the one differs from that of the other."""
-        pairs = groupby(self.cells, lambda cell: (cell.first, cell.second))
-        known: dict[
-            tuple[int, int], tuple[Trace, tuple[Trace, Trace], dict[str, tuple[str, str]]]
-        ] = {}
+        """For each two relations of one pair, how their nearest states differ (section 6)."""
         found = []
-        for one, other in (two for _, cells in pairs for two in combinations(cells, 2)):
-            states = one.nearest, other.nearest
-            if states not in known:
-                common, here, there = self.paths.fork(*states)
-                left, right = map(self.system.valuation, states)
-                differences = {
-                    name: (left[name], right[name]) for name in left if left[name] != right[name]
-                }
-                known[states] = (
-                    self._trace(self.paths.to(common)),
-                    (self._trace(here), self._trace(there)),
-                    differences,
-                )
-            relations = RELATIONS[one.relation], RELATIONS[other.relation]
-            found.append(
-                Entanglement(
-                    self.names[one.first], self.names[one.second], relations, *known[states]
-                )
-            )
+        for _, cells in groupby(self._matrix.cells(), lambda cell: (cell.first, cell.second)):
+            for one, other in combinations(cells, 2):
+                found.append(self._entanglement(one, other))
         return tuple(found)
 
-    def _relation(self, cell: Cell, witnesses: bool) -> Relation:
-        witness = self._trace(self.paths.to(cell.nearest)) if witnesses else None
-        valuations = None
-        if self.pair is not None:
-            states = self.matrix.states(cell.first, cell.second)[cell.relation]
-            valuations = tuple(map(self.system.valuation, states.tolist()))
-        first, second = self.names[cell.first], self.names[cell.second]
-        return Relation(first, second, RELATIONS[cell.relation], cell.states, witness, valuations)
+    def _relation(self, cell: Cell, witnesses: bool, valuations: bool) -> Relation:
+        return Relation(
+            first=self._names[cell.first],
+            second=self._names[cell.second],
+            relation=RELATIONS[cell.relation],
+            states=cell.states,
+            witness=self._witness(cell.nearest) if witnesses else None,
+            valuations=self._valuations(cell) if valuations else None,
+        )
+
+    def _valuations(self, cell: Cell) -> tuple[Valuation, ...]:
+        states = self._matrix.states_of(cell).tolist()
+        return tuple(self._system.valuation(state) for state in states)
+
+    def _entanglement(self, one: Cell, other: Cell) -> Entanglement:
+        comparison = self._comparison(one.nearest, other.nearest)
+        return Entanglement(
+            first=self._names[one.first],
+            second=self._names[one.second],
+            relations=(RELATIONS[one.relation], RELATIONS[other.relation]),
+            prefix=comparison.prefix,
+            paths=comparison.paths,
+            differences=comparison.differences,
+        )
+
+    def _compare(self, one: int, other: int) -> _StateComparison:
+        fork = self._paths.fork(one, other)
+        return _StateComparison(
+            prefix=self._witness(fork.common),
+            paths=(self._trace(fork.to_one), self._trace(fork.to_other)),
+            differences=_differences(self._system.valuation(one), self._system.valuation(other)),
+        )
+
+    def _trace_to(self, state: int) -> Trace:
+        return self._trace(self._paths.to(state))
 
     def _trace(self, edges: list[int]) -> Trace:
-        return tuple(names for edge in edges if (names := self.system.names(edge)))
+        steps = map(self._system.names, edges)
+        return tuple(names for names in steps if names)  # a draw may have no labels
 
-    def _numbers(self, name: str) -> set[int]:
-        """A label, or all the parts of one that was split."""
-        wanted = self.matrix.moves.parts.get(name, [name])
-        if numbers := {n for n, own in enumerate(self.names) if own in wanted}:
-            return numbers
-        raise InputError(
-            f"--pair: the model has no transition {quoted(name)}{suggestion(name, self.names)}"
-        )
+
+def matrix_of_pair(system: TransitionSystem, first: str, second: str) -> EffectMatrix:
+    """The cells of one ordered pair of transitions, which the user has named."""
+    table = successor_table(system)
+    return matrix_between(table, _labels_called(table, first), _labels_called(table, second))
+
+
+def _labels_called(table: SuccessorTable, name: str) -> list[int]:
+    """The label with this name, or all the alternatives of one that was split."""
+    wanted = table.alternatives.get(name, [name])
+    labels = [label for label, label_name in enumerate(table.names) if label_name in wanted]
+    if not labels:
+        problem = f"--pair: the model has no transition {quoted(name)}"
+        raise InputError(problem + suggestion(name, table.names))
+    return labels
+
+
+def _differences(one: Valuation, other: Valuation) -> dict[str, tuple[str, str]]:
+    return {name: (value, other[name]) for name, value in one.items() if value != other[name]}

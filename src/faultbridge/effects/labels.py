@@ -16,20 +16,34 @@ class Role(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Label:
-    """A transition as the model writes it. `brief` is its name where the step that it belongs to is known."""
+    """A transition as the model writes it: an element of T in Definition 1 of the paper.
+
+    `name` is unique, as `B fails (on A)` is. `brief`, such as `B fails`, is enough where the
+    reader sees the rest of the step.
+    """
 
     name: str
     role: Role = Role.NOMINAL
     rate: float | None = None
     brief: str = ""
 
+    @property
+    def short_name(self) -> str:
+        """The name within a trace or a row of an FMEA table."""
+        return self.brief or self.name
+
+    @property
+    def is_fault(self) -> bool:
+        """Whether the transition is a failure mode."""
+        return self.role is Role.FAULT
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """The labels that fire together, by number, the initiator first.
+    """What happens on an edge: the numbers of the labels that fire together, the initiator first.
 
-    `variant` tells apart the outcomes of one step, so that a split label means the same in every state.
-    `outcome` says what else is lost in the step.
+    Where a label has several successors in one state, `variant` says which of them this step is,
+    such as a branch of a command. `outcome` names the gates of a fault tree that fail in the step.
     """
 
     labels: tuple[int, ...]

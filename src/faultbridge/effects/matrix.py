@@ -1,29 +1,26 @@
-"""The effect relations and their matrix: Definitions 2 and 3 of Ern, Nguyen and Noll.
+"""The effect matrix (Definition 3 of the paper): where each pair of labels stands in a relation."""
 
-"Characterization of Failure Effects on AADL Models", SAFECOMP 2013.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from faultbridge.effects.moves import Moves, moves_of
-from faultbridge.effects.system import Numbers, TransitionSystem, batches, joined, ranges
-
-RELATIONS = ("independent", "dependent", "conflict", "enable")
-INDEPENDENT, DEPENDENT, CONFLICT, ENABLE = range(4)
-
-_BATCH = 1 << 17  # pairs at a time: their arrays stay in the processor's cache
-_DENSE_CELLS = 1 << 27
+from faultbridge.effects.arrays import Flags, Numbers, joined
+from faultbridge.effects.counting import CellCounts, cell_counter
+from faultbridge.effects.relations import RELATIONS, RelationFinder, cell_keys, cells_of_keys
+from faultbridge.effects.successors import SuccessorTable, successor_table
+from faultbridge.effects.system import TransitionSystem
+from faultbridge.runtime import progress
+from faultbridge.runtime.errors import LimitError
 
 
-@dataclass(frozen=True, slots=True)
-class Cell:
-    """The number of `states` in which two labels stand in a relation, and the one `nearest` to the start."""
+class Cell(NamedTuple):
+    """The number of `states` in which two labels stand in a relation.
+
+    `nearest` is the one of these states that the fewest steps lead to.
+    """
 
     first: int
     second: int
@@ -32,127 +29,117 @@ class Cell:
     nearest: int
 
 
+@dataclass(frozen=True)
+class MatrixLimits:
+    """The most `cells` that a matrix may have, and the most `pairs` of labels to be examined."""
+
+    cells: int
+    pairs: int
+
+
+class MatrixTooLargeError(LimitError):
+    """A matrix has passed one of its `MatrixLimits`."""
+
+
+@dataclass(frozen=True)
 class EffectMatrix:
-    """For ordered pairs of different labels t1, t2 and a state s, with A(s) the labels that can fire in s:
+    """The cells that are not empty. The labels are those of the successor `table`."""
 
-    - independent: t1(t2(s)) = t2(t1(s)), and both exist;
-    - dependent: both exist and differ;
-    - conflict: t1 and t2 are in A(s), and t2 is not in A(t1(s));
-    - enable: t2 is not in A(s), but in A(t1(s)).
+    table: SuccessorTable
+    counts: CellCounts
 
-    Two labels that synchronise and lead from s to the same state are one step there, and unrelated.
-    The cost is the sum over the states of the square of their number of moves.
-    """
+    @property
+    def system(self) -> TransitionSystem:
+        """The system whose transitions are related."""
+        return self.table.system
 
-    def __init__(
-        self, system: TransitionSystem, progress: Callable[[int], None] = lambda state: None
-    ) -> None:
-        self.system = system
-        self.moves = moves_of(system)
-        self._labels = len(self.moves.names)
-        self._successor = _lookup(self.moves, system.size)
-        self._degree = np.diff(self.moves.first)
-        width = len(system.labels)
-        partners = {
-            a * width + b for step in system.used_steps for a, b in permutations(step.labels, 2)
-        }
-        self._partners = np.array(sorted(partners), dtype=np.int64)
-        self.cells = self._count(progress)
+    def cells(self) -> Iterator[Cell]:
+        """The cells, sorted by first label, second label and relation."""
+        first, second, relation = cells_of_keys(self.counts.key, len(self.table.names))
+        columns = (first, second, relation, self.counts.states, self.counts.nearest)
+        return map(Cell, *(column.tolist() for column in columns))
 
-    def states(self, first: int, second: int) -> dict[int, Numbers]:
-        """The cells of one pair in full: for each relation its states, nearest first."""
-        found: dict[int, list[Numbers]] = {}
-        for keys, states in self._related(np.flatnonzero(self.moves.label == first)):
-            for relation in range(4):
-                found.setdefault(relation, []).append(
-                    states[keys == (first * self._labels + second) * 4 + relation]
-                )
-        return {relation: joined(parts) for relation, parts in found.items()}
+    def states_of(self, cell: Cell) -> Numbers:
+        """All states of a cell, nearest first. They are not stored, so this finds them again."""
+        rows = np.flatnonzero(self.table.label == cell.first)
+        key = cell_keys(
+            np.array([cell.first]), np.array([cell.second]), cell.relation, len(self.table.names)
+        )
+        related = RelationFinder(self.table).related(rows)
+        return joined([found.state[found.key == key] for found in related])
+
+    def relations_between(self, first: int, second: int) -> set[int]:
+        """The relations of two labels of the system, whichever of their alternatives fire."""
+        first_key = (first * len(self.system.labels) + second) * len(RELATIONS)
+        start, stop = self._system_keys.searchsorted([first_key, first_key + len(RELATIONS)])
+        return {key - first_key for key in self._system_keys[start:stop].tolist()}
 
     @cached_property
-    def relations(self) -> dict[tuple[int, int], set[int]]:
-        """The relations of each pair of the system's own labels, with the parts of split ones put together."""
-        whole = self.moves.whole.tolist()
-        found: dict[tuple[int, int], set[int]] = {}
-        for cell in self.cells:
-            found.setdefault((whole[cell.first], whole[cell.second]), set()).add(cell.relation)
-        return found
-
-    def _count(self, progress: Callable[[int], None]) -> list[Cell]:
-        tallies: list[tuple[Numbers, Numbers, Numbers]] = []
-        for keys, states in self._related(np.arange(len(self.moves.label))):
-            if len(keys):
-                tallies.append(_tally(keys, None, states, 4 * self._labels**2))
-                progress(int(states[0]))
-        keys, counts, states = (
-            np.concatenate([np.empty(0, np.int64), *(t[n] for t in tallies)]) for n in range(3)
-        )
-        cells = zip(
-            *(column.tolist() for column in _tally(keys, counts, states, 4 * self._labels**2))
-        )
-        return [
-            Cell(key // 4 // self._labels, key // 4 % self._labels, key % 4, n, state)
-            for key, n, state in cells
-        ]
-
-    def _related(self, firsts: Numbers) -> Iterator[tuple[Numbers, Numbers]]:
-        """Algorithm 1 for some moves as t1: batches of cells, as (t1 × labels + t2) × 4 + relation, with states."""
-        moves = self.moves
-        cost = self._degree[moves.state[firsts]] + self._degree[moves.target[firsts]]
-        for start, stop in batches(cost, 2 * _BATCH):
-            batch = firsts[start:stop]
-            state, t1, after = moves.state[batch], moves.label[batch], moves.target[batch]
-            yield self._both_active(state, t1, after)
-            yield self._enabled(state, t1, after)
-
-    def _both_active(self, state: Numbers, t1: Numbers, after: Numbers) -> tuple[Numbers, Numbers]:
-        moves, degree = self.moves, self._degree[state]
-        other = ranges(moves.first[state], moves.first[state + 1])
-        state, t1, after = (np.repeat(column, degree) for column in (state, t1, after))
-        t2, instead = moves.label[other], moves.target[other]
-        one_way, other_way = self._successor(after, t2), self._successor(instead, t1)
-        keep = (t1 != t2) & ((one_way < 0) | (other_way >= 0))
-        if len(self._partners):
-            same = np.flatnonzero(keep & (after == instead))
-            pairs = (
-                moves.whole[t1[same]].astype(np.int64) * len(self.system.labels)
-                + moves.whole[t2[same]]
-            )
-            keep[same[np.isin(pairs, self._partners)]] = False
-        relation = np.where(one_way < 0, CONFLICT, one_way != other_way)
-        return ((t1.astype(np.int64) * self._labels + t2) * 4 + relation)[keep], state[keep]
-
-    def _enabled(self, state: Numbers, t1: Numbers, after: Numbers) -> tuple[Numbers, Numbers]:
-        moves, degree = self.moves, self._degree[after]
-        t2 = moves.label[ranges(moves.first[after], moves.first[after + 1])]
-        state = np.repeat(state, degree)
-        new = np.flatnonzero(self._successor(state, t2) < 0)
-        return (
-            np.repeat(t1, degree)[new].astype(np.int64) * self._labels + t2[new]
-        ) * 4 + ENABLE, state[new]
+    def _system_keys(self) -> Numbers:
+        """The sorted keys of the cells, with the system's labels in place of the table's."""
+        first, second, relation = cells_of_keys(self.counts.key, len(self.table.names))
+        label = self.table.system_label
+        return np.unique(cell_keys(label[first], label[second], relation, len(self.system.labels)))
 
 
-def _lookup(moves: Moves, size: int) -> Callable[[Numbers, Numbers], Numbers]:
-    """t(s) for arrays of states and labels, with -1 where it is undefined."""
-    width = len(moves.names)
-    if size * width <= _DENSE_CELLS:
-        table = np.full(size * width, -1, dtype=np.int32)
-        table[moves.state * width + moves.label] = moves.target
-        return lambda states, labels: table.take(states * width + labels)
-    sparse = csr_array((moves.target + 1, moves.label, moves.first.astype(np.int32)), (size, width))
-    return lambda states, labels: (
-        np.asarray(sparse[states, labels]).ravel() - 1 if len(states) else states
-    )
+def effect_matrix(system: TransitionSystem, limits: MatrixLimits | None = None) -> EffectMatrix:
+    """The matrix of all labels, or an error as soon as it passes one of the `limits`."""
+    _report_start(system)
+    if limits is not None:
+        _check_pairs(system, limits.pairs)
+    table = successor_table(system)
+    most_cells = None if limits is None else limits.cells
+    return EffectMatrix(table, _count(table, np.arange(len(table.label)), most_cells))
 
 
-def _tally(
-    keys: Numbers, counts: Numbers | None, states: Numbers, limit: int
-) -> tuple[Numbers, Numbers, Numbers]:
-    """The distinct keys, each with the sum of its counts and the least of its states."""
-    distinct: Numbers = np.arange(min(limit, _BATCH))
-    if limit > _BATCH:
-        distinct, keys = np.unique(keys, return_inverse=True)
-    sums = np.bincount(keys, counts, len(distinct)).astype(np.int64)
-    least = np.full(len(distinct), np.iinfo(states.dtype).max, dtype=states.dtype)
-    np.minimum.at(least, keys, states)
-    return distinct[sums > 0], sums[sums > 0], least[sums > 0]
+def matrix_among(system: TransitionSystem, is_included: Flags) -> EffectMatrix:
+    """The rows and columns of the included labels, at a cost that the others do not add to."""
+    _report_start(system)
+    table = successor_table(system, is_included)
+    return EffectMatrix(table, _count(table, np.arange(len(table.label))))
+
+
+def matrix_between(
+    table: SuccessorTable, firsts: Collection[int], seconds: Collection[int]
+) -> EffectMatrix:
+    """Only the cells whose first label is one of `firsts`, and whose second one of `seconds`."""
+    _report_start(table.system)
+    counts = _count(table, np.flatnonzero(np.isin(table.label, list(firsts))))
+    _, second, _ = cells_of_keys(counts.key, len(table.names))
+    is_wanted = np.isin(second, list(seconds))
+    return EffectMatrix(table, CellCounts(*(column[is_wanted] for column in counts)))
+
+
+def _count(table: SuccessorTable, rows: Numbers, most_cells: int | None = None) -> CellCounts:
+    counter = cell_counter(len(table.names) ** 2 * len(RELATIONS))
+    for found in RelationFinder(table).related(rows):
+        if len(found.key):
+            counter.add(found)
+            _check_cells(counter.cells_seen, most_cells)
+            _report_progress(table.system, int(found.state[0]))
+    counts = counter.total()
+    _check_cells(len(counts.key), most_cells)
+    return counts
+
+
+def _check_pairs(system: TransitionSystem, most_pairs: int) -> None:
+    """Refuse before any work, since even the successor table may be too large."""
+    step_sizes = np.bincount(system.members.step, minlength=len(system.steps))
+    edges = slice(system.draw_edge_count, None)
+    degree = np.bincount(system.source[edges], weights=step_sizes[system.step[edges]])
+    if np.square(degree).sum() > most_pairs:
+        raise MatrixTooLargeError(f"the states offer more than {most_pairs:,} pairs of transitions")
+
+
+def _check_cells(cells: int, most_cells: int | None) -> None:
+    if most_cells is not None and cells > most_cells:
+        raise MatrixTooLargeError(f"the effect matrix has more than {most_cells:,} cells")
+
+
+def _report_start(system: TransitionSystem) -> None:
+    progress.report(f"relating the transitions of {system.size:,} states")
+
+
+def _report_progress(system: TransitionSystem, state: int) -> None:
+    done = state / system.size
+    progress.report(f"relating the transitions of {system.size:,} states, {done:.0%}")

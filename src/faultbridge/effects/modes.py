@@ -1,15 +1,17 @@
 """A row of an FMEA table."""
 
 from dataclasses import dataclass
+from typing import Any
 
-UNHANDLED = "unhandled"
+UNHANDLED = "unhandled"  # the end effect of a fault that nothing reacts to
 
 
 @dataclass(frozen=True)
 class Link:
-    """A `cause`, the `effect` that it brings about, and the transitions that fire `together` with that.
+    """A `cause`, the `effect` that it enables, and the transitions that fire `together` with that.
 
-    A `delayed` effect needs the fault and comes after the cause, but normal behaviour or time is what enables it.
+    A `delayed` effect needs the fault and comes after the cause, but what enables it is normal
+    behaviour or time. A watchdog's timeout is one.
     """
 
     cause: str
@@ -17,15 +19,34 @@ class Link:
     together: tuple[str, ...] = ()
     delayed: bool = False
 
+    def effect_text(self) -> str:
+        """The effect as a causal chain shows it."""
+        text = " + ".join((self.effect, *self.together))
+        return f"(later) {text}" if self.delayed else text
+
+    def to_json(self) -> dict[str, Any]:
+        """What `fmea --json` prints for it."""
+        return {
+            "cause": self.cause,
+            "effect": self.effect,
+            "together": list(self.together),
+            "delayed": self.delayed,
+        }
+
 
 @dataclass(frozen=True)
 class FailureMode:
-    """One fault, or two in this order, when as few other faults as possible have occurred; `after` has an example.
+    """What one fault does, or two in this order, after as few other faults as possible.
 
-    `chain` has the causal effects, nearest first, and `strict` says that they form one line that is never reordered.
-    The effects in `sometimes` depend on the circumstances. `interrupts` is the normal behaviour that gets disabled.
-    For a fault tree, `probability` is that of the faults occurring and the top failing then or later,
-    and `decisive` that of the top failing with them.
+    - `after`: an example of those other faults.
+    - `chain`: the effects that are always caused, nearest first.
+    - `strict`: whether these form one line that is never taken in another order.
+    - `sometimes`: the effects that depend on the circumstances.
+    - `interrupts`: the normal behaviour that gets disabled.
+    - `recovery`: the claims and recovery transitions among the effects.
+    - `end_effect`: the last reactions, or the gates that fail.
+    - `probability`, for a fault tree: that the faults occur, and the top fails then or later.
+    - `decisive`, for a fault tree: that the top fails in the very step of the last fault.
     """
 
     faults: tuple[str, ...]
@@ -41,14 +62,30 @@ class FailureMode:
     decisive: float | None = None
 
     def lines(self) -> list[list[str]]:
-        """The chain as runs from a cause to its last effect; a strict chain is one."""
-        runs: dict[str, list[str]] = {}
-        found = []
+        """The chain as lines from a cause to its last effect. A strict chain is one line."""
+        lines = []
+        line_ending_in: dict[str, list[str]] = {}
         for link in self.chain:
-            if link.cause not in runs:
-                found.append(runs.setdefault(link.cause, [link.cause]))
-            runs[link.effect] = runs.pop(link.cause)
-            runs[link.effect].append(
-                "(later) " * link.delayed + " + ".join((link.effect, *link.together))
-            )
-        return found
+            line = line_ending_in.pop(link.cause, None)
+            if line is None:
+                line = [link.cause]
+                lines.append(line)
+            line.append(link.effect_text())
+            line_ending_in[link.effect] = line
+        return lines
+
+    def to_json(self) -> dict[str, Any]:
+        """What `fmea --json` prints for it."""
+        return {
+            "faults": list(self.faults),
+            "after": list(self.after),
+            "chain": [link.to_json() for link in self.chain],
+            "strict": self.strict,
+            "sometimes": list(self.sometimes),
+            "interrupts": list(self.interrupts),
+            "recovery": list(self.recovery),
+            "end_effect": self.end_effect,
+            "rate": self.rate,
+            "probability": self.probability,
+            "decisive": self.decisive,
+        }

@@ -1,9 +1,10 @@
-"""Which kind of model a file holds, and which options that kind takes."""
+"""From a model of any kind to its transition system, with the options that this kind takes."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from faultbridge.effects.aldebaran import parse_aldebaran
-from faultbridge.effects.sources.loaded import Loaded
+from faultbridge.effects.sources.explored import ExploredModel
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.recovery.automaton import Strategy
@@ -13,67 +14,92 @@ from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import Source
 from faultbridge.slim.options import SlimOptions
 
-TREE, SLIM, PRISM, JANI, ALDEBARAN = list(FileKind)[:5]
+TREE = FileKind.TREE
+SLIM = FileKind.SLIM
 kind_of = kind_of_model
 
 
-def load(
-    source: Source,
-    strategy: Strategy | None,
-    top: str | None,
-    slim: SlimOptions | None,
-    options: Options,
-) -> Loaded:
-    """From within a worker: the transition system of any model."""
-    kind = kind_of(source)
-    given = [
-        ("--strategy", strategy is not None, [TREE]),
-        ("--top", top is not None, [TREE]),
-        ("--semantics", options.semantics != "nddft", [TREE]),
-        ("--ties", options.ties is not None, [TREE]),
-        ("--dormancy", options.dormancy is not None, [TREE]),
-        ("--set", bool(options.parameters), [TREE, PRISM, JANI]),
-        (
-            "--root, --no-blocking, --open-inputs or --time-step",
-            slim not in (None, SlimOptions()),
-            [SLIM],
-        ),
+@dataclass(frozen=True)
+class ModelRequest:
+    """The text of a model, and all that the user has said about how to read it."""
+
+    source: Source
+    strategy: Strategy | None = None
+    top: str | None = None
+    slim: SlimOptions = field(default_factory=SlimOptions)
+    options: Options = field(default_factory=Options)
+
+    @property
+    def has_own_limit(self) -> bool:
+        """Whether the user has limited time or memory, which lifts the limits on size."""
+        return self.options.timeout is not None or self.options.memory is not None
+
+
+class _FlagUse(NamedTuple):
+    """A flag, whether the user has given it, and the kinds of model that it is for."""
+
+    flag: str
+    is_given: bool
+    kinds: tuple[FileKind, ...] = (FileKind.TREE,)
+
+
+def explore(request: ModelRequest) -> ExploredModel:
+    """The transition system of a model. Call it in a worker, since it may take without end."""
+    source = request.source
+    kind = kind_of_model(source)
+    if kind is FileKind.RECOVERY:
+        cure = "give the tree as the model, and this file with --strategy"
+        raise InputError(f"this is {kind}, not a model; {cure}", Place(source.name))
+    _check_flags(request, kind)
+    model = _explore_as(kind, request)
+    warnings = dict.fromkeys(source.warnings + model.warnings)
+    return replace(model, warnings=tuple(warnings))
+
+
+def _check_flags(request: ModelRequest, kind: FileKind) -> None:
+    options = request.options
+    slim_flags = "--root, --no-blocking, --open-inputs or --time-step"
+    uses = [
+        _FlagUse("--strategy", request.strategy is not None),
+        _FlagUse("--top", request.top is not None),
+        _FlagUse("--semantics", options.semantics != "nddft"),
+        _FlagUse("--ties", options.ties is not None),
+        _FlagUse("--dormancy", options.dormancy is not None),
+        _FlagUse("--time-unit", options.time_unit is not None),
+        _FlagUse("--set", bool(options.parameters), (FileKind.TREE, FileKind.PRISM, FileKind.JANI)),
+        _FlagUse(slim_flags, request.slim != SlimOptions(), (FileKind.SLIM,)),
     ]
-    for flag, used, kinds in given:
-        if used and kind not in kinds:
-            raise InputError(
-                f"{flag} is for {' or '.join(kinds)}, and this is {kind}", Place(source.name)
-            )
-    loaded = _load(kind, source, strategy, top, slim or SlimOptions(), options)
-    return replace(loaded, warnings=tuple(dict.fromkeys(source.warnings + loaded.warnings)))
+    for use in uses:
+        if use.is_given and kind not in use.kinds:
+            problem = f"{use.flag} is for {' or '.join(use.kinds)}, and this is {kind}"
+            raise InputError(problem, Place(request.source.name))
 
 
-def _load(
-    kind: str,
-    source: Source,
-    strategy: Strategy | None,
-    top: str | None,
-    slim: SlimOptions,
-    options: Options,
-) -> Loaded:
-    if kind == ALDEBARAN:
+def _explore_as(kind: FileKind, request: ModelRequest) -> ExploredModel:
+    """Each kind is imported only when it is needed, since Storm and the parsers load slowly."""
+    if kind is FileKind.TREE:
+        return _explore_tree(request)
+    if kind is FileKind.ALDEBARAN:
         progress.report("reading the transitions")
-        system, warnings = parse_aldebaran(source)
-        return Loaded(system, tuple(warnings))
-    if kind == SLIM:
+        system, warnings = parse_aldebaran(request.source)
+        return ExploredModel(system, tuple(warnings))
+    if kind is FileKind.SLIM:
         from faultbridge.effects.sources.slim import from_slim
 
-        return from_slim(source, slim, options.reduce)
-    if kind == TREE:
-        from faultbridge.effects.sources.tree import MOST_STATES, from_tree
+        return from_slim(request.source, request.slim, request.options.reduce)
+    from faultbridge.effects.sources.labelled import from_jani, from_prism
 
-        tree = load_tree(source, options)
-        whole = Pipeline(tree, options).check(strategy, top)
-        limit = MOST_STATES if options.timeout is None and options.memory is None else None
-        return replace(
-            from_tree(whole if top is None else whole.subsystem(whole.outputs), limit),
-            warnings=tree.warnings,
-        )
-    from faultbridge.effects.sources.labelled import from_labelled
+    if kind is FileKind.PRISM:
+        return from_prism(request.source, request.options.parameters)
+    return from_jani(request.source, request.options.parameters)
 
-    return from_labelled(source, kind == PRISM, options.parameters)
+
+def _explore_tree(request: ModelRequest) -> ExploredModel:
+    from faultbridge.effects.sources.tree import MOST_STATES, from_tree
+
+    tree = load_tree(request.source, request.options)
+    system = Pipeline(tree, request.options).check(request.strategy, request.top)
+    if request.top is not None:
+        system = system.subsystem(system.outputs)
+    limit = None if request.has_own_limit else MOST_STATES
+    return replace(from_tree(system, limit), warnings=tree.warnings)

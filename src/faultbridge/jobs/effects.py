@@ -1,30 +1,41 @@
-"""The effect matrix of a model."""
+"""The job `effects`: the effect matrix of a model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from faultbridge.effects.explain import Explainer
+from faultbridge.effects.explain import Explainer, matrix_of_pair
 from faultbridge.effects.findings import Entanglement, Relation
-from faultbridge.effects.matrix import EffectMatrix
-from faultbridge.effects.sources.loaded import Loaded
-from faultbridge.jobs.any_model import load
-from faultbridge.jobs.inputs import load_strategy, read_model
+from faultbridge.effects.matrix import (
+    EffectMatrix,
+    MatrixLimits,
+    MatrixTooLargeError,
+    effect_matrix,
+)
+from faultbridge.effects.sources.explored import ExploredModel
+from faultbridge.jobs.any_model import ModelRequest, explore
+from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
+from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
-from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime import progress
-from faultbridge.runtime.errors import listed
-from faultbridge.runtime.files import PathLike
+from faultbridge.runtime.errors import LimitError, listed
 from faultbridge.slim.options import SlimOptions
+
+# A tree has a transition for each dependent of each trigger, so a chain of n FDEPs has about n⁴/4
+# cells. These limits keep such a tree within about a gigabyte and a minute.
+_LIMITS = MatrixLimits(cells=1_000_000, pairs=1_000_000_000)
+_LIMITS_WITH_WITNESSES = MatrixLimits(cells=250_000, pairs=_LIMITS.pairs)
 
 
 @dataclass(frozen=True)
-class EffectsResult:
+class EffectsResult(Result):
     """The cells of the effect matrix that are not empty, over a number of `states`.
 
-    `labels` are the matrix's rows and columns. `split` gives, for each label with several successors in one state,
-    the parts that stand for it and what each means. `entangled` is None unless it was asked for.
+    `labels` are the matrix's rows and columns. `split` gives, for each transition with several
+    successors in one state, the alternatives that stand for it and what each means. `entangled` is
+    None unless it was asked for.
     """
 
     states: int
@@ -38,90 +49,87 @@ class EffectsResult:
 
     def to_json(self) -> dict[str, Any]:
         """What `effects --json` prints."""
-        relations = [
-            {key: value for key, value in vars(r).items() if value is not None}
-            for r in self.relations
-        ]
-        return {
+        members = {
             "states": self.states,
             "labels": list(self.labels),
-            "relations": plain(relations),
-            **({} if self.entangled is None else {"entangled": plain(self.entangled)}),
-            "split": plain(self.split),
+            "relations": [relation.to_json() for relation in self.relations],
+            "entangled": [effect.to_json() for effect in self.entangled or ()],
+            "split": {name: dict(meanings) for name, meanings in self.split.items()},
             "never_fire": list(self.never_fire),
             "assumptions": list(self.assumptions),
             "warnings": list(self.warnings),
         }
-
-
-def plain(value: Any) -> Any:
-    """Findings as lists and dictionaries."""
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, str | int | float | None):
-        return value
-    return {
-        key: plain(item)
-        for key, item in (value if isinstance(value, Mapping) else vars(value)).items()
-    }
+        if self.entangled is None:
+            del members["entangled"]
+        return members
 
 
 def effects(
-    model: PathLike,
+    model: ModelInput,
     *,
-    strategy: Strategy | PathLike | None = None,
+    strategy: StrategyInput | None = None,
     top: str | None = None,
     explain: bool = False,
     pair: tuple[str, str] | None = None,
     slim: SlimOptions | None = None,
     options: Options | None = None,
 ) -> EffectsResult:
-    """Which transitions are independent, dependent or in conflict, and which enable others, in how many states.
+    """Which transitions are independent, dependent or in conflict, and which enable others.
 
-    `model` is a fault tree, or a SLIM, PRISM, JANI or Aldebaran file. With `explain`, each cell has a shortest
-    witness and the entangled effects are explained. `pair` does that for one ordered pair only, and lists its states.
-    The time is linear in the states, and quadratic in the transitions that one state offers.
-    The definitions are those of Ern, Nguyen and Noll, "Characterization of Failure Effects on AADL Models" (2013).
+    `model` is a fault tree, or a SLIM, PRISM, JANI or Aldebaran model. With `explain`, each cell
+    has a shortest witness, and the entangled effects are explained. `pair` does that for one
+    ordered pair only, and lists its states.
+
+    The time is linear in the states, and quadratic in the transitions that one state offers. The
+    definitions are those of Ern, Nguyen and Noll, "Characterization of Failure Effects on AADL
+    Models" (2013).
     """
-    source, machines, chosen = read_model(model), load_strategy(strategy), options or Options()
-
-    def job() -> EffectsResult:
-        loaded = load(source, machines, top, slim, chosen)
-        return effects_of(loaded, matrix_of(loaded), explain, pair)
-
-    return in_worker(chosen, job)
-
-
-def matrix_of(loaded: Loaded) -> EffectMatrix:
-    """From within a worker: the matrix, with reports on its progress."""
-    size = loaded.system.size
-    progress.report(f"relating the transitions of {size:,} states")
-    return EffectMatrix(
-        loaded.system,
-        lambda state: progress.report(
-            f"relating the transitions of {size:,} states, {state / size:.0%}"
-        ),
+    request = ModelRequest(
+        read_model(model), load_strategy(strategy), top, slim or SlimOptions(), options or Options()
     )
+    return in_worker(request.options, partial(_effects_job, request, explain, pair))
 
 
 def effects_of(
-    loaded: Loaded, matrix: EffectMatrix, explain: bool = False, pair: tuple[str, str] | None = None
+    model: ExploredModel, matrix: EffectMatrix, explain: bool = False, valuations: bool = False
 ) -> EffectsResult:
     """The result for a matrix that is already there."""
     progress.report("explaining the relations")
-    explainer, explain, parts = (
-        Explainer(matrix, pair),
-        explain or pair is not None,
-        matrix.moves.parts,
-    )
-    warning = f"split into NAME#1, NAME#2 and so on, as they have several successors in one state: {listed(parts)}"
+    explainer = Explainer(matrix)
+    split = matrix.table.alternatives
+    warnings = model.warnings
+    if split:
+        reason = "as they have several successors in one state"
+        warnings += (f"split into NAME#1, NAME#2 and so on, {reason}: {listed(split)}",)
     return EffectsResult(
-        states=loaded.system.size - loaded.system.drawn,
-        labels=matrix.moves.names,
-        relations=explainer.relations(explain),
+        states=model.system.model_states,
+        labels=matrix.table.names,
+        relations=explainer.relations(witnesses=explain, valuations=valuations),
         entangled=explainer.entangled() if explain else None,
-        split=parts,
-        never_fire=loaded.system.never_fire(),
-        assumptions=loaded.assumptions,
-        warnings=loaded.warnings + (warning,) * bool(parts),
+        split=split,
+        never_fire=model.system.never_fire(),
+        assumptions=model.assumptions,
+        warnings=warnings,
     )
+
+
+def _effects_job(
+    request: ModelRequest, explain: bool, pair: tuple[str, str] | None
+) -> EffectsResult:
+    model = explore(request)
+    if pair is not None:
+        return effects_of(model, matrix_of_pair(model.system, *pair), explain=True, valuations=True)
+    if model.has_dependencies and not request.has_own_limit:
+        return effects_of(model, _limited_matrix(model, explain), explain)
+    return effects_of(model, effect_matrix(model.system), explain)
+
+
+def _limited_matrix(model: ExploredModel, explain: bool) -> EffectMatrix:
+    try:
+        return effect_matrix(model.system, _LIMITS_WITH_WITNESSES if explain else _LIMITS)
+    except MatrixTooLargeError as error:
+        raise LimitError(
+            f"{error}: with its dependents, the tree has {len(model.system.labels):,} transitions; "
+            "use --pair, --top or the command fmea, or set a limit of your own with --memory or "
+            "--timeout"
+        ) from None

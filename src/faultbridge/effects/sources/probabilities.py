@@ -1,96 +1,117 @@
-"""With what probability each failure of a tree takes part in the top's failure."""
+"""The probability that each failure of a tree, or each pair, takes part in the top's failure.
+
+An event fails at most once on a run. So the probability that it fails and the top follows is an
+expected reward: on each edge of the event, the probability that the top fails from there on.
+All values come in pairs of columns, in the order of `TopFailure`.
+"""
+
+from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
-from faultbridge.effects.sources.loaded import Shares
-from faultbridge.effects.sources.rounds import Rounds
-from faultbridge.effects.system import Numbers, offsets, ranges
+from faultbridge.effects.arrays import Numbers
+from faultbridge.effects.sources.explored import FaultProbabilities, TopFailure
+from faultbridge.effects.sources.rewards import Rewards, RoundProcess, round_process
+from faultbridge.effects.sources.rounds import RoundGraph, drawn_events
 from faultbridge.encode.tree import Encoding
 from faultbridge.runtime.errors import listed
 
-Values = NDArray[np.float64]
+_SAME_UP_TO = 1e-9  # the relative difference that is put down to rounding
+_CHOICES_AT_A_TIME = 1 << 18  # pairs are solved together as long as they have so few between them
 
 
-def shares_of(rounds: Rounds, encoding: Encoding, order: int) -> tuple[Shares, list[str]]:
-    """Where the order of dependents matters, the greatest probabilities, and a warning."""
-    edges: dict[str, Numbers] = {
-        step.name: np.flatnonzero(rounds.command == number)
-        for number, step in enumerate(encoding.steps)
-        if step.kind == "failure"
-    }
-    for name in dict.fromkeys(name for deeds in rounds.deeds for gate, name in deeds if not gate):
-        edges[name] = np.flatnonzero(
-            np.array([("", name) in deeds for deeds in rounds.deeds])[rounds.deed]
-        )
-    process = _Process(rounds)
-    most = process.shares(edges, order, np.maximum)
-    least = process.shares(edges, order, np.minimum) if process.has_choices else most
-    open_ = [
+def fault_probabilities(rounds: RoundGraph, encoding: Encoding, order: int) -> FaultProbabilities:
+    """The probabilities of single faults, and with `order` 2 those of ordered pairs.
+
+    Where the order of dependents matters, they are the greatest, with a warning.
+    """
+    process = round_process(rounds)
+    fault_edges = _fault_edges(rounds, encoding)
+    greatest = _ProbabilitySolver(process, fault_edges, np.maximum).run(order)
+    if not process.has_real_choices:
+        return FaultProbabilities(greatest, warnings=())
+    least = _ProbabilitySolver(process, fault_edges, np.minimum).run(order)
+    undecided = [
         ", then ".join(faults)
-        for faults in most
-        if not np.allclose(most[faults], least[faults], 1e-9, 0)
+        for faults in greatest
+        if not np.allclose(greatest[faults], least[faults], rtol=_SAME_UP_TO, atol=0)
     ]
-    warning = f"the order of dependents changes the probabilities of {listed(open_)}; the greatest are shown"
-    return most, [warning] if open_ else []
+    if not undecided:
+        return FaultProbabilities(greatest, warnings=())
+    problem = f"the order of dependents changes the probabilities of {listed(undecided)}"
+    return FaultProbabilities(greatest, (f"{problem}; the greatest are shown",))
 
 
-class _Process:
-    """The rounds as a decision process. It has no cycles, so one pass from the last states back solves it."""
+def _fault_edges(rounds: RoundGraph, encoding: Encoding) -> dict[str, Numbers]:
+    """For each event, the edges on which it fails of itself: in time, or by its draw."""
+    edges: dict[str, Numbers] = {}
+    for command, step in enumerate(encoding.steps):
+        if step.kind == "failure":
+            edges[step.name] = np.flatnonzero(rounds.command == command)
+    drawn_in_set = [drawn_events(facts) for facts in rounds.fact_sets]
+    for name in dict.fromkeys(chain.from_iterable(drawn_in_set)):
+        is_in_set = np.array([name in drawn for drawn in drawn_in_set])
+        edges[name] = np.flatnonzero(is_in_set[rounds.facts])
+    return edges
 
-    def __init__(self, rounds: Rounds) -> None:
-        self.rounds, size = rounds, len(rounds.urgent)
-        starts = np.diff(rounds.source, prepend=-1) != 0
-        starts |= rounds.urgent[rounds.source] & (np.diff(rounds.command, prepend=-1) != 0)
-        self.choice, self.choices = np.cumsum(starts) - 1, int(starts.sum())
-        self.chance = rounds.weight / np.bincount(self.choice, rounds.weight)[self.choice]
-        first = offsets(rounds.source[starts], size)
-        self.has_choices = bool((np.diff(first) > 1).any())
-        matrix = csr_array((self.chance, (self.choice, rounds.target)), (self.choices, size))
-        self.layers = []
-        waiting = np.bincount(rounds.target, minlength=size)
-        layer: Numbers = np.flatnonzero(waiting == 0)
-        self.initial = int(layer[0])
-        while len(layer := layer[first[layer + 1] > first[layer]]):
-            rows, counts = ranges(first[layer], first[layer + 1]), first[layer + 1] - first[layer]
-            self.layers.append((layer, rows, matrix[rows], np.cumsum(counts) - counts))
-            reached, times = np.unique(rounds.target[rounds.edges_from(layer)], return_counts=True)
-            waiting[reached] -= times
-            layer = reached[waiting[reached] == 0]
 
-    def shares(self, edges: dict[str, Numbers], order: int, best: np.ufunc) -> Shares:
-        rounds = self.rounds
-        found: dict[tuple[str, ...], tuple[float, float]] = {}
-        ending = self._reward(
-            last := np.flatnonzero(rounds.ended[rounds.target]), np.ones((len(last), 1))
-        )
-        # For each state, the probability that the top fails at all, and that it fails before time passes.
-        ends = np.hstack([self._solve(ending, best), self._solve(ending, best, rounds.urgent)])
-        ends[rounds.ended] = 1
-        for second, own in edges.items():
-            later = self._solve(self._reward(own, ends[rounds.target[own]]), best)
-            found[(second,)] = tuple(later[self.initial].tolist())
-            for first, earlier in edges.items() if order > 1 else ():
-                after = rounds.target[earlier]
-                worth = np.where(np.isin(earlier, own)[:, None], ends[after], later[after])
-                found[first, second] = tuple(
-                    self._solve(self._reward(earlier, worth), best)[self.initial].tolist()
-                )
+class _ProbabilitySolver:
+    """Solves for all faults, where `best` picks the order of dependents."""
+
+    def __init__(
+        self, process: RoundProcess, fault_edges: dict[str, Numbers], best: np.ufunc
+    ) -> None:
+        self._process = process
+        self._rounds = process.rounds
+        self._fault_edges = fault_edges
+        self._best = best
+
+    def run(self, order: int) -> dict[tuple[str, ...], TopFailure]:
+        """The probabilities by the names of the faults."""
+        top_fails = self._top_fails()
+        found: dict[tuple[str, ...], TopFailure] = {}
+        for fault, edges in self._fault_edges.items():
+            rewards = self._process.reward_on(edges, top_fails[self._rounds.target[edges]])
+            fault_then_top = self._process.expected(rewards, self._best)
+            found[(fault,)] = TopFailure(*fault_then_top[self._process.initial].tolist())
+            if order > 1:
+                for first, figures in self._pairs_ending_in(fault, fault_then_top, top_fails):
+                    found[first, fault] = figures
         return found
 
-    def _reward(self, edges: Numbers, worth: Values) -> Values:
-        reward = np.zeros((self.choices, worth.shape[1]))
-        np.add.at(reward, self.choice[edges], self.chance[edges, None] * worth)
-        return reward
+    def _top_fails(self) -> Rewards:
+        """For each state, the probability that the top fails at all, and before time passes."""
+        rounds = self._rounds
+        last_edges = np.flatnonzero(rounds.has_ended[rounds.target])
+        rewards = self._process.reward_on(last_edges, np.ones((len(last_edges), 1)))
+        ever = self._process.expected(rewards, self._best)
+        at_once = self._process.expected(rewards, self._best, within=rounds.is_instantaneous)
+        both = np.hstack([ever, at_once])
+        both[rounds.has_ended] = 1
+        return both
 
-    def _solve(
-        self, reward: Values, best: np.ufunc, through: NDArray[np.bool_] | None = None
-    ) -> Values:
-        """The expected reward from each state, on runs that pass only `through` some states if those are given."""
-        values = np.zeros((len(self.rounds.urgent), reward.shape[1]))
-        for states, rows, matrix, starts in reversed(self.layers):
-            values[states] = best.reduceat(matrix @ values + reward[rows], starts)
-            if through is not None:
-                values[states[~through[states]]] = 0
-        return values
+    def _pairs_ending_in(
+        self, second: str, second_then_top: Rewards, top_fails: Rewards
+    ) -> Iterator[tuple[str, TopFailure]]:
+        """Each other fault, with the probabilities that it comes first and `second` follows."""
+        is_edge_of_second = np.zeros(len(self._rounds.source), dtype=bool)
+        is_edge_of_second[self._fault_edges[second]] = True
+
+        def rewards_of(first: str) -> Rewards:
+            edges = self._fault_edges[first]
+            targets = self._rounds.target[edges]
+            both_at_once = is_edge_of_second[edges, None]
+            gains = np.where(both_at_once, top_fails[targets], second_then_top[targets])
+            return self._process.reward_on(edges, gains)
+
+        for firsts in self._in_batches([name for name in self._fault_edges if name != second]):
+            rewards = np.hstack([rewards_of(first) for first in firsts])
+            values = self._process.expected(rewards, self._best)[self._process.initial]
+            for first, figures in zip(firsts, values.reshape(len(firsts), -1).tolist()):
+                yield first, TopFailure(*figures)
+
+    def _in_batches(self, faults: list[str]) -> Iterator[list[str]]:
+        size = 1 + _CHOICES_AT_A_TIME // (1 + self._process.choice_count)
+        for start in range(0, len(faults), size):
+            yield faults[start : start + size]

@@ -13,6 +13,7 @@ OTHER_VALUES = ["TRUE", "false", "Wahr", "true ", "#N/A"]
 FORMULAS = ["=A1", "+A1", "@SUM(A1)", " =A1", '"=A1', "＝A1"]
 ORDINARY = ["", "pump", "A-1", "A_1", "E5", "P1", "T1", "March", "decoder1", "marker 2", "trueish"]
 ORDINARY += ["28V bus", "2oo3", "1st stage", "1_2", "Kühler", "../a.dft", "/a/1.dft", "A; B"]
+ORDINARY += ["(time 0)", "[spare]"]
 
 
 @pytest.mark.parametrize("text", NUMBERS + DATES + TIMES + OTHER_VALUES + FORMULAS)

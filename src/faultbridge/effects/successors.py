@@ -60,8 +60,7 @@ class SuccessorTable:
     def successor(self, states: Numbers, labels: Numbers) -> Numbers:
         """t(s) for each pair of a state and a label, or `UNDEFINED`."""
         if self.system.size * len(self.names) <= _MOST_DENSE_ENTRIES:
-            positions: Numbers = states * len(self.names) + labels
-            return self._dense.take(positions)
+            return np.asarray(self._dense.take(states * len(self.names) + labels))
         if not len(states):
             return states
         return np.asarray(self._sparse[states, labels]).ravel() + UNDEFINED

@@ -22,7 +22,7 @@ from faultbridge.jobs.any_model import ModelRequest, explore
 from faultbridge.jobs.effects import EffectsResult, effects_of
 from faultbridge.jobs.inputs import ModelInput, StrategyInput, is_text, load_strategy, read_model
 from faultbridge.jobs.options import Options
-from faultbridge.jobs.results import Result
+from faultbridge.jobs.results import Result, json_time_unit
 from faultbridge.jobs.running import in_worker
 from faultbridge.runtime import output, progress
 from faultbridge.runtime.errors import InputError, Place
@@ -55,16 +55,14 @@ class FmeaResult(Result):
 
     def to_json(self) -> dict[str, Any]:
         """What `fmea --json` prints."""
-        members = {
+        return {
             "states": self.states,
             "rows": [row.to_json() for row in self.rows],
             "never_fire": list(self.never_fire),
             "assumptions": list(self.assumptions),
             "warnings": list(self.warnings),
+            **json_time_unit(self.time_unit),
         }
-        if self.time_unit is not None:
-            members["time_unit"] = self.time_unit
-        return members
 
     def save(self, path: PathLike) -> None:
         """Write the table as CSV, Markdown or JSON, by the suffix of the path."""

@@ -11,8 +11,9 @@ from faultbridge.runtime.text import printable
 
 _GUARD = "'"
 
-# Formulas, signs, currencies and error values all start with a symbol. So may a path, harmlessly.
-_SYMBOL_AT_THE_START = re.compile(r"(?!\.*[/\\])\W")
+# Formulas, signs, currencies and error values all start with a symbol. A path and an opening
+# bracket are harmless, unless all that follows looks like a number.
+_SYMBOL_AT_THE_START = re.compile(r"(?!\.*[/\\]|[(\[])\W")
 # Where the list separator is a semicolon, a new cell starts after each. The guard itself is
 # guarded too, so that it can be taken out again.
 _BEFORE_INNER_FORMULA = re.compile(r"(?<=;)(?=[\s\"]*['=+\-@＝＋－＠])")

@@ -59,11 +59,14 @@ class SuccessorTable:
 
     def successor(self, states: Numbers, labels: Numbers) -> Numbers:
         """t(s) for each pair of a state and a label, or `UNDEFINED`."""
+        targets: Numbers
         if self.system.size * len(self.names) <= _MOST_DENSE_ENTRIES:
-            return np.asarray(self._dense.take(states * len(self.names) + labels))
-        if not len(states):
-            return states
-        return np.asarray(self._sparse[states, labels]).ravel() + UNDEFINED
+            targets = self._dense.take(states * len(self.names) + labels)
+        elif len(states):
+            targets = np.asarray(self._sparse[states, labels]).ravel() + UNDEFINED
+        else:  # SciPy would answer with a matrix
+            targets = np.empty(0, dtype=np.int32)
+        return targets
 
     @cached_property
     def _dense(self) -> Numbers:

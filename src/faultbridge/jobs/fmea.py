@@ -42,7 +42,7 @@ _EVENTS_ONLY = "the matrix leaves out the dependents and claims, which would mak
 class FmeaResult(Result):
     """A row for each failure mode, single faults first, found in a number of `states`.
 
-    The rates are per `time_unit`. `input_files` are those that `save` must not overwrite.
+    The rates are per `time_unit`. `_input_files` are those that `save` must not overwrite.
     """
 
     states: int
@@ -51,7 +51,7 @@ class FmeaResult(Result):
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
     time_unit: str | None = None
-    input_files: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    _input_files: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         """What `fmea --json` prints."""
@@ -66,7 +66,7 @@ class FmeaResult(Result):
 
     def save(self, path: PathLike) -> None:
         """Write the table as CSV, Markdown or JSON, by the suffix of the path."""
-        check_table_output(path, self.input_files)
+        check_table_output(path, self._input_files)
         output.write_whole(path, self._text(PurePath(path).suffix.lower()))
 
     def _text(self, suffix: str) -> str:
@@ -117,7 +117,7 @@ def fmea(
     patterns = [faults] if faults and isinstance(faults, str) else list(faults)
     result = in_worker(request.options, partial(_fmea_job, request, patterns, order))
     input_files = _files_among([model, strategy])
-    return replace(result, time_unit=request.options.time_unit, input_files=input_files)
+    return replace(result, time_unit=request.options.time_unit, _input_files=input_files)
 
 
 def tree_effects(

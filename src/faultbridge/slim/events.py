@@ -1,169 +1,149 @@
-"""Which transitions fire together: through event connections, resets and error propagations."""
+"""Which transitions fire together: the sender of an event or a reset, and its ready receivers."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 from math import prod
+from typing import NamedTuple
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of
-from faultbridge.runtime.errors import InputError, LimitError, quoted
-from faultbridge.slim import syntax
-from faultbridge.slim.data import DataModel
-from faultbridge.slim.instances import EventPort, Instance, flag
+from faultbridge.runtime.errors import LimitError, quoted
+from faultbridge.slim.instances import EventPort, Instance
+from faultbridge.slim.modes import ModeConditions
 from faultbridge.slim.options import SlimOptions
-from faultbridge.slim.transitions import Move
+from faultbridge.slim.properties import boolean_property
+from faultbridge.slim.transitions import LocalTransition
+from faultbridge.slim.wiring import EventWiring
 
 _MOST_COMBINATIONS = 20_000
 
 
 @dataclass(frozen=True)
-class Joint:
-    """Transitions that fire in one step while `guard` holds, the sender first."""
+class JointTransition:
+    """Transitions of several instances that fire as one while `guard` holds, the sender first."""
 
-    moves: tuple[Move, ...]
+    participants: tuple[LocalTransition, ...]
     guard: Expr
 
 
-class Events:
-    """The event wiring of a model."""
+class _Reaction(NamedTuple):
+    """While `condition` holds, a receiver may take this transition, or with None is skipped."""
 
-    def __init__(self, data: DataModel, moves: list[Move], options: SlimOptions) -> None:
-        self.data, self.moves, self.options = data, moves, options
-        self.links: dict[EventPort, list[tuple[EventPort, Expr]]] = defaultdict(list)
-        self.listeners: dict[EventPort, list[Move]] = defaultdict(list)
-        for move in moves:
-            if move.port and move.receives:
-                self.listeners[move.port].append(move)
-        for instance in data.instances:
-            self._connect(instance)
-            self._propagate(instance)
-        fed = {port for links in self.links.values() for port, _ in links}
-        fed |= {move.port for move in moves if move.port and not move.receives}
-        ports = [
-            m
-            for i in data.instances
-            if not i.is_error_model
-            for m in i.members.values()
-            if isinstance(m, EventPort)
-        ]
-        self.unconnected = [
-            port for port in ports if port.declared.direction == "in" and port not in fed
-        ]
+    transition: LocalTransition | None
+    condition: Expr
 
-    def joints(self) -> Iterator[Joint]:
-        """Every step that the model can take, time aside."""
-        for move in self.moves:
-            if move.receives:
+
+_Reactions = dict[Instance, list[_Reaction]]  # the transitions that each receiver offers
+
+
+@dataclass(frozen=True)
+class Synchronisation:
+    """The rules by which the transitions of a model fire together."""
+
+    transitions: Sequence[LocalTransition]
+    wiring: EventWiring
+    modes: ModeConditions
+    options: SlimOptions
+
+    def joint_transitions(self) -> Iterator[JointTransition]:
+        """Every way in which the model can take a step, other than by the passing of time."""
+        for transition in self.transitions:
+            if transition.is_receiver:
                 continue
-            if move.port:
-                yield from self._send(move, move.port)
+            if transition.trigger.port:
+                yield from self._send(transition, transition.trigger.port)
             else:
-                repairs = [
-                    m
-                    for m in self.moves
-                    if move.resets and m.resets and m.instance is move.instance.error
-                ]
-                yield from _combinations(move, [(repair, repair.guard) for repair in repairs], TRUE)
-        for port in self.unconnected:
+                yield from _combinations(transition, self._repairs(transition), fires_alone=TRUE)
+        for port in self.wiring.unconnected_inputs:
             if port.owner.parent is None or self.options.open_inputs:
                 yield from self._send(None, port)
 
-    def _send(self, sender: Move | None, origin: EventPort) -> Iterator[Joint]:
-        reached = {origin: self.data.active[origin.owner]}
-        paths = list(reached.items())
-        for port, condition in paths:  # links lead up, across and then down, so this ends
-            for target, open_ in self.links.get(port, ()):
-                paths.append((target, condition & open_))
-                reached[target] = reached.get(target, FALSE) | paths[-1][1]
-        own = sender.instance if sender else None
-        offers, waits, drops = [], [], []
-        for port, condition in reached.items():
-            listeners = [move for move in self.listeners.get(port, ()) if move.instance is not own]
-            offers += [(move, condition & move.guard) for move in listeners]
-            if not flag(port.properties, "Blocking", True):
-                drops.append(condition)
-            elif listeners or (
-                port.declared.direction == "in" and port not in self.links and port.owner is not own
-            ):
-                waits.append(condition)
-        alone = ~any_of(waits) | any_of(drops) if self.options.blocking else TRUE
-        return _combinations(sender, offers, alone if sender else FALSE)
+    def _repairs(self, sender: LocalTransition) -> _Reactions:
+        """The `reset` transitions of a component's error model, if the component sends a reset."""
+        error_model = sender.instance.error_model
+        if not sender.trigger.is_reset or error_model is None:
+            return {}
+        repairs = [
+            _Reaction(transition, transition.guard)
+            for transition in self.transitions
+            if transition.instance is error_model and transition.trigger.is_reset
+        ]
+        return {error_model: repairs}
 
-    def _connect(self, instance: Instance) -> None:
-        for connection in instance.all(syntax.Connection):
-            source, target = (
-                instance.visible(connection.source),
-                instance.visible(connection.target),
-            )
-            if isinstance(source, EventPort) and isinstance(target, EventPort):
-                ends = [
-                    (port.owner is instance, port.declared.direction) for port in (source, target)
-                ]
-                if ends not in (
-                    [(False, "out"), (False, "in")],
-                    [(False, "out"), (True, "out")],
-                    [(True, "in"), (False, "in")],
-                ):
-                    problem = (
-                        "an event connection leads from a subcomponent's output to a subcomponent's input or an own "
-                        "output, or from an own input to a subcomponent's input"
-                    )
-                    raise InputError(problem, connection.source.place)
-                open_ = self.data.active[target.owner] & self.data.in_modes(
-                    instance, connection.modes
-                )
-                self.links[source].append((target, open_))
+    def _send(self, sender: LocalTransition | None, origin: EventPort) -> Iterator[JointTransition]:
+        """The steps in which an event occurs at a port. With no `sender`, the environment sends."""
+        reached = self.wiring.ports_reached(origin, self.modes.active[origin.owner])
+        reactions: _Reactions = defaultdict(list)
+        for port, has_arrived in reached.items():
+            for receiver in self._receivers(port, sender):
+                is_ready = has_arrived & receiver.guard
+                reactions[receiver.instance].append(_Reaction(receiver, is_ready))
+        fires_alone = FALSE if sender is None else self._need_not_wait(sender, reached)
+        return _combinations(sender, reactions, fires_alone)
 
-    def _propagate(self, instance: Instance) -> None:
-        """Link the propagations of one name between parent and child, and between a part and what it accesses."""
-        if instance.slot is None or instance.parent is None:
-            return
-        neighbours = [instance.parent]
-        for name in instance.slot.accesses:
-            accessed = instance.parent.find(name)
-            if not isinstance(accessed, Instance) or accessed is instance:
-                raise InputError(f"{quoted(name.text)} is not another subcomponent", name.place)
-            neighbours.append(accessed)
-        for other in (neighbour.error for neighbour in neighbours):
-            if instance.error is None or other is None:
-                continue
-            for one, two in (
-                (port, other.members.get(text)) for text, port in instance.error.members.items()
-            ):
-                if isinstance(one, EventPort) and isinstance(two, EventPort):
-                    source, target = (one, two) if one.declared.direction == "out" else (two, one)
-                    if source.declared.direction != target.declared.direction:
-                        self.links[source].append((target, self.data.active[target.owner]))
+    def _receivers(self, port: EventPort, sender: LocalTransition | None) -> list[LocalTransition]:
+        """The transitions that wait on a port. An instance does not receive what it sends."""
+        waiting = self.wiring.receivers.get(port, [])
+        if sender is None:
+            return waiting
+        return [receiver for receiver in waiting if receiver.instance is not sender.instance]
+
+    def _need_not_wait(self, sender: LocalTransition, reached: dict[EventPort, Expr]) -> Expr:
+        """When a sender may fire though no receiver is ready: none is connected, or one drops."""
+        if not self.options.blocking:
+            return TRUE
+        blocks = []
+        drops = []
+        for port, has_arrived in reached.items():
+            if not boolean_property(port, "Blocking", default=True):
+                drops.append(has_arrived)
+            elif self._is_destination(port, sender):
+                blocks.append(has_arrived)
+        return ~any_of(blocks) | any_of(drops)
+
+    def _is_destination(self, port: EventPort, sender: LocalTransition) -> bool:
+        """Whether another instance is meant to receive at a port, and not only to pass it on."""
+        is_last_input = port.is_input and port not in self.wiring.links
+        if is_last_input and port.owner is not sender.instance:
+            return True
+        return bool(self._receivers(port, sender))
 
 
 def _combinations(
-    sender: Move | None, offers: list[tuple[Move, Expr]], alone: Expr
-) -> Iterator[Joint]:
-    """Each ready receiver takes one of its enabled transitions; with none ready, the sender needs `alone`."""
-    receivers: dict[Instance, list[tuple[Move | None, Expr]]] = defaultdict(list)
-    for move, ready in offers:
-        receivers[move.instance].append((move, ready))
-    choices = [
-        [
-            choice
-            for choice in (*own, (None, ~any_of(ready for _, ready in own)))
-            if choice[1] is not FALSE
-        ]
-        for own in receivers.values()
-    ]
-    if prod(map(len, choices)) > _MOST_COMBINATIONS:
-        first = sender or offers[0][0]
-        problem = f"{quoted(first.written.name)} has more than {_MOST_COMBINATIONS:,} combinations of receivers"
-        raise LimitError(f"{first.place}: {problem}")
+    sender: LocalTransition | None, reactions: _Reactions, fires_alone: Expr
+) -> Iterator[JointTransition]:
+    """A joint transition for each way in which all ready receivers take one enabled transition.
+
+    If no receiver is ready, the sender fires only where `fires_alone` holds.
+    """
+    choices = [_with_skipping(offered) for offered in reactions.values()]
+    if prod(len(own) for own in choices) > _MOST_COMBINATIONS:
+        raise _too_many_combinations(sender, reactions)
+    senders = [sender] if sender else []
     for chosen in product(*choices):
-        taken = [move for move, _ in chosen if move]
-        guard = all_of(
-            [
-                sender.guard if sender else TRUE,
-                *(ready for _, ready in chosen),
-                TRUE if taken else alone,
-            ]
-        )
+        receivers = [reaction.transition for reaction in chosen if reaction.transition]
+        guard = _joint_guard(sender, chosen, TRUE if receivers else fires_alone)
         if guard is not FALSE:
-            yield Joint((sender, *taken) if sender else tuple(taken), guard)
+            yield JointTransition((*senders, *receivers), guard)
+
+
+def _joint_guard(sender: LocalTransition | None, chosen: Sequence[_Reaction], also: Expr) -> Expr:
+    sender_guard = sender.guard if sender else TRUE
+    conditions = [reaction.condition for reaction in chosen]
+    return all_of([sender_guard, *conditions, also])
+
+
+def _with_skipping(offered: list[_Reaction]) -> list[_Reaction]:
+    """All that one receiver may do: take an enabled transition, or be skipped if it has none."""
+    is_ready = any_of(reaction.condition for reaction in offered)
+    reactions = [*offered, _Reaction(None, ~is_ready)]
+    return [reaction for reaction in reactions if reaction.condition is not FALSE]
+
+
+def _too_many_combinations(sender: LocalTransition | None, reactions: _Reactions) -> LimitError:
+    first_receiver = next(iter(reactions.values()))
+    named = sender or first_receiver[0].transition
+    assert named is not None
+    problem = f"has more than {_MOST_COMBINATIONS:,} combinations of receivers"
+    return LimitError(f"{named.place}: {quoted(named.label.name)} {problem}")

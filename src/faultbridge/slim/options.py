@@ -8,10 +8,14 @@ from fractions import Fraction
 class SlimOptions:
     """How a SLIM model is read.
 
-    `root` names the implementation to instantiate, where several are instantiated by no other.
-    With `blocking`, a sender waits until a connected receiver is ready; without, the event is lost.
-    With `open_inputs`, the environment may raise every input event that nothing is connected to, not only the root's.
-    `time_step` samples clocks and continuous data at this interval; without it they are refused.
+    Attributes:
+        root: The implementation to analyse. It is needed where several are used by no other.
+        blocking: Whether the sender of an event waits until a connected receiver is ready.
+            If it does not, the event is lost.
+        open_inputs: Whether the environment may raise every input event that nothing is
+            connected to. Otherwise it raises only those of the root.
+        time_step: The interval at which clocks and continuous data are sampled.
+            Without it they are refused.
     """
 
     root: str | None = None

@@ -1,58 +1,63 @@
-"""Data that need not be part of the state."""
+"""Variables that need not be part of the state: constant ones, and write-only data."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from faultbridge.encode.expr import FALSE, Expr, substitute
-from faultbridge.slim.data import Slot, reads
-from faultbridge.slim.steps import Rule
+from faultbridge.slim.steps import GuardedStep, expressions_in
+from faultbridge.slim.variables import StateVariable, variables_in
 
 
-def without_constants(
-    rules: list[Rule], initial: Mapping[str, Expr]
-) -> tuple[list[Rule], dict[str, Expr]]:
-    """The rules with the values put in of the slots that no rule changes, and those values."""
-    changed = {
-        name for rule in rules for name, value in rule.updates.items() if value is not initial[name]
-    }
-    constants = {name: value for name, value in initial.items() if name not in changed}
-    kept = []
-    for rule in rules:
-        guard, *values = substitute([rule.guard, *rule.updates.values()], constants)
+def constant_variables(
+    steps: Iterable[GuardedStep], initial: Mapping[str, Expr]
+) -> dict[str, Expr]:
+    """The variables that no step sets to anything but their first value, each with that value."""
+    constants = dict(initial)
+    for step in steps:
+        for name, value in step.updates.items():
+            if value is not initial[name]:
+                constants.pop(name, None)
+    return constants
+
+
+def with_constants_replaced(
+    steps: Iterable[GuardedStep], constants: Mapping[str, Expr]
+) -> list[GuardedStep]:
+    """The steps with values in place of constant variables, less those that then never fire."""
+    simplified = []
+    for step in without_updates_of(constants, steps):
+        guard, *values = substitute([step.guard, *step.updates.values()], constants)
         if guard is not FALSE:
-            kept.append(
-                Rule(
-                    rule.fires, guard, {n: v for n, v in zip(rule.updates, values) if n in changed}
-                )
-            )
-    return kept, constants
+            simplified.append(GuardedStep(step.labels, guard, dict(zip(step.updates, values))))
+    return simplified
 
 
-def sliced(
-    rules: list[Rule], slots: Mapping[str, Slot], observed: Iterable[Expr]
-) -> tuple[list[Rule], list[str]]:
-    """The rules without the data that nothing reads and that is only ever set to one value, and its names.
+def write_only_data(
+    variables: Iterable[StateVariable], steps: Sequence[GuardedStep], observed: Iterable[Expr]
+) -> list[StateVariable]:
+    """The data that no step and nothing `observed` reads, and that is only set to one constant.
 
-    Such writes commute. Data that is set to different values stays, as it is what makes two transitions dependent.
+    Such writes commute, so leaving them out hides no dependence between transitions.
+    Data that is set to different values must stay: it makes the two transitions dependent.
     """
-    values = defaultdict(set)
-    for rule in rules:
-        for name, value in rule.updates.items():
-            values[name].add(value)
-    read = reads(
-        *observed,
-        *(rule.guard for rule in rules),
-        *(value for own in values.values() for value in own),
-    )
-    dropped = [
-        name
-        for name, slot in slots.items()
-        if name not in read
-        and slot.kind != "mode"
-        and [value.op for value in values[name]] == ["const"]
-    ]
-    gone = set(dropped)
-    return [
-        replace(r, updates={n: v for n, v in r.updates.items() if n not in gone}) for r in rules
-    ], dropped
+    read = variables_in(*observed, *expressions_in(steps))
+    assigned_values = defaultdict(set)
+    for step in steps:
+        for name, value in step.updates.items():
+            assigned_values[name].add(value)
+    unread = [data for data in variables if data.kind != "mode" and data.name not in read]
+    return [data for data in unread if _is_one_constant(assigned_values[data.name])]
+
+
+def without_updates_of(names: Container[str], steps: Iterable[GuardedStep]) -> list[GuardedStep]:
+    """The steps without their assignments to the named variables."""
+    remaining = []
+    for step in steps:
+        updates = {name: value for name, value in step.updates.items() if name not in names}
+        remaining.append(replace(step, updates=updates))
+    return remaining
+
+
+def _is_one_constant(values: set[Expr]) -> bool:
+    return len(values) == 1 and next(iter(values)).op == "const"

@@ -1,93 +1,139 @@
-"""Mode invariants, and time as one global tick."""
+"""The `while` conditions of modes, and the passing of time as one global tick."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
-from faultbridge.encode.expr import TRUE, Expr, all_of, binary, const, ite, operands_first
+from faultbridge.encode.expr import Expr, all_of, binary, const, ite, operands_first
 from faultbridge.runtime.errors import InputError, quoted
 from faultbridge.slim.data import DataModel
-from faultbridge.slim.instances import Element, Instance
-from faultbridge.slim.syntax import Name, Term
-from faultbridge.slim.terms import BOOL, REAL
+from faultbridge.slim.instances import DataElement, Instance
+from faultbridge.slim.syntax import Mode, Name, Term
+from faultbridge.slim.terms import BOOL, REAL, TermCompiler
+from faultbridge.slim.variables import TIMED_KINDS
 
-TIMED = ("clock", "continuous")
+# For each clock and each continuous variable, its slope in the modes that give it one.
+_Slopes = dict[DataElement, dict[Name, Fraction]]
 
 
+@dataclass(frozen=True)
+class ModeInvariant:
+    """The `while` condition of one mode, without its derivatives.
+
+    `condition` is as it is written. `is_met` is also true while the instance is in another
+    mode or inactive, so it must hold in every state.
+    """
+
+    mode: Name
+    condition: Expr
+    is_met: Expr
+
+
+@dataclass(frozen=True)
 class Timing:
-    """The `while` conditions of all modes, taken apart into invariants and slopes."""
+    """The `while` conditions of a model, taken apart into invariants and slopes (`x' = 2`).
 
-    def __init__(self, data: DataModel) -> None:
-        self.data = data
-        self.timed = [e for e in data.elements if e.declared.type.kind in TIMED and e in data.slots]
-        self.invariants: dict[tuple[Instance, str], Expr] = {}
-        self._slopes: dict[Element, dict[Name, Fraction]] = {element: {} for element in self.timed}
-        for instance in data.instances:
-            for name, mode in instance.modes.items():
-                terms = [
-                    t
-                    for t in _conjuncts(mode.invariant)
-                    if not self._take_slope(instance, mode.name, t)
-                ]
-                if terms:
-                    self.invariants[instance, name] = all_of(
-                        data.terms.compile(t, instance, BOOL) for t in terms
-                    )
+    `invariants` are keyed by instance and mode name. `slopes` has an entry for all timed data.
+    """
 
-    def holds(self, instance: Instance, mode: str) -> Expr:
-        """Whether a mode's invariant holds, if the instance is active and in it."""
-        there = self.data.active[instance] & self.data.in_modes(
-            instance, (instance.modes[mode].name,)
-        )
-        return ~there | self.invariants.get((instance, mode), TRUE)
+    invariants: Mapping[tuple[Instance, str], ModeInvariant]
+    slopes: _Slopes
 
-    def tick(self, step: Fraction, readers: list[Expr]) -> dict[str, Expr]:
-        """What one step of time does. `readers` are all that the model evaluates, to find where clocks may stop."""
-        updates = {}
-        nodes = operands_first(readers)
-        for element in self.timed:
-            slot, owner = self.data.slots[element], element.owner
-            later = binary("+", slot.expr, const(step)) if slot.kind == "clock" else slot.expr
-            for mode, slope in self._slopes[element].items():
-                later = ite(
-                    self.data.in_modes(owner, (mode,)),
-                    binary("+", slot.expr, const(slope * step)),
-                    later,
-                )
-            uses = [node for node in nodes if slot.expr in node.args]
-            bounds = [arg for node in uses for arg in node.args if arg is not slot.expr]
-            compared = all(node.op in ("=", "<", "<=") for node in uses) and all(
-                b.op == "const" for b in bounds
-            )
-            if slot.kind == "clock" and compared and slot.expr not in readers:
-                # Above its largest constant, all values of a clock behave alike.
-                largest = max([0, *(bound.value for bound in bounds)])
-                later = binary("min", later, const((largest // step + 1) * step))
-            updates[slot.name] = ite(self.data.active[owner], later, slot.expr)
-        return updates
 
-    def _take_slope(self, instance: Instance, mode: Name, term: Term) -> bool:
-        if term.op != "=" or all(arg.op != "derivative" for arg in term.args):
-            return False
-        variable, slope = term.args if term.args[0].op == "derivative" else term.args[::-1]
-        name = Name(str(variable.value), variable.place)
-        element = instance.element(name)
-        if (
-            element.declared.type.kind != "continuous"
-            or element.owner is not instance
-            or element not in self._slopes
-        ):
-            raise InputError(
-                f"{quoted(name.text)} has no derivative: it is not own continuous data", name.place
-            )
-        if mode in self._slopes[element]:
-            raise InputError(f"{quoted(name.text)} has two derivatives in one mode", name.place)
-        self._slopes[element][mode] = Fraction(self.data.terms.compile(slope, None, REAL).value)
-        return True
+def read_timing(data: DataModel) -> Timing:
+    """The invariants and slopes in the `while` conditions of all modes."""
+    slopes: _Slopes = {
+        element: {} for element in data.stored if element.declared.type.kind in TIMED_KINDS
+    }
+    invariants = {}
+    for instance in data.instances:
+        for mode in instance.modes.values():
+            conditions = []
+            for term in _conjuncts(mode.invariant):
+                if _is_slope(term):
+                    _add_slope(slopes, term, instance, mode.name, data)
+                else:
+                    conditions.append(term)
+            if conditions:
+                invariants[instance, mode.name.text] = _invariant(conditions, instance, mode, data)
+    return Timing(invariants, slopes)
+
+
+def tick_updates(
+    data: DataModel, timing: Timing, time_step: Fraction, evaluated: Sequence[Expr]
+) -> dict[str, Expr]:
+    """The value of each timed variable one time step later. Those of inactive instances stay.
+
+    `evaluated` are all expressions that the model evaluates. They tell where a clock may stop.
+    """
+    nodes = operands_first(evaluated)
+    updates = {}
+    for element, slopes in timing.slopes.items():
+        variable = data.stored[element]
+        now = variable.expr
+        later = now
+        if variable.kind == "clock":
+            later = binary("+", now, const(time_step))
+            is_copied = now in evaluated
+            if not is_copied and (ceiling := _clock_ceiling(now, nodes, time_step)):
+                later = binary("min", later, const(ceiling))
+        for mode, slope in slopes.items():
+            in_mode = data.modes.is_in(element.owner, mode)
+            later = ite(in_mode, binary("+", now, const(slope * time_step)), later)
+        updates[variable.name] = ite(data.modes.active[element.owner], later, now)
+    return updates
+
+
+def _clock_ceiling(clock: Expr, nodes: list[Expr], time_step: Fraction) -> Fraction | None:
+    """The first sample above all constants that a clock is compared with, if that is its only use.
+
+    From there on all values of the clock behave alike, so it may stop.
+    """
+    largest = 0
+    for node in nodes:
+        if clock not in node.args:
+            continue
+        others = [operand for operand in node.args if operand is not clock]
+        if node.op not in ("=", "<", "<=") or any(other.op != "const" for other in others):
+            return None
+        largest = max([largest, *(other.value for other in others)])
+    return (largest // time_step + 1) * time_step
 
 
 def _conjuncts(term: Term | None) -> Iterator[Term]:
-    if term is not None and term.op == "and":
-        for arg in term.args:
-            yield from _conjuncts(arg)
-    elif term is not None:
+    if term is None:
+        return
+    if term.op == "and":
+        for operand in term.args:
+            yield from _conjuncts(operand)
+    else:
         yield term
+
+
+def _invariant(terms: list[Term], instance: Instance, mode: Mode, data: DataModel) -> ModeInvariant:
+    compiler = data.values.compiler(instance)
+    condition = all_of(compiler.compile(term, BOOL) for term in terms)
+    applies = data.modes.is_active_in(instance, mode.name)
+    return ModeInvariant(mode.name, condition, is_met=~applies | condition)
+
+
+def _is_slope(term: Term) -> bool:
+    return term.op == "=" and any(side.op == "derivative" for side in term.args)
+
+
+def _add_slope(
+    slopes: _Slopes, equation: Term, instance: Instance, mode: Name, data: DataModel
+) -> None:
+    derivative, slope = equation.args
+    if derivative.op != "derivative":
+        derivative, slope = slope, derivative
+    name = derivative.name
+    element = instance.find_data(name)
+    is_continuous = element.declared.type.kind == "continuous"
+    if not is_continuous or element.owner is not instance or element not in data.stored:
+        problem = f"{quoted(name.text)} has no derivative: it is not own continuous data"
+        raise InputError(problem, name.place)
+    if mode in slopes[element]:
+        raise InputError(f"{quoted(name.text)} has two derivatives in one mode", name.place)
+    constant = TermCompiler(data.literals).compile(slope, REAL)
+    slopes[element][mode] = Fraction(constant.value)

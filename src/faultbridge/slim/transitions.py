@@ -1,172 +1,155 @@
-"""The written transitions of every instance: their names, guards, assignments and roles."""
+"""The transitions of each instance on its own, compiled into guards and updates."""
 
-from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
 
-from faultbridge.encode.expr import TRUE, Expr, const
+from faultbridge.encode.expr import FALSE, TRUE, Expr, const
 from faultbridge.runtime.errors import InputError, Place, quoted, suggestion
-from faultbridge.runtime.graphs import reachable
-from faultbridge.slim import syntax
 from faultbridge.slim.data import DataModel
-from faultbridge.slim.instances import EventPort, Instance, flag, unique
-from faultbridge.slim.terms import BOOL, sort_of
-
-RESET = "reset"
-Role = Literal["nominal", "fault", "recovery", "time"]
+from faultbridge.slim.instances import EventPort, Instance, by_unique_name
+from faultbridge.slim.labels import RESET, SlimLabel, component_role, error_label, transition_names
+from faultbridge.slim.syntax import ErrorEvent, ModeTransition, Name
+from faultbridge.slim.terms import BOOL, type_of
+from faultbridge.slim.variables import StateVariable
 
 
 @dataclass(frozen=True)
-class Written:
-    """A transition as results name it; a fault has the `rate` of its error event, in its `unit`, if that is given."""
+class Trigger:
+    """What a transition fires on: an event port, an error event, `reset`, or none of them."""
 
-    name: str
-    role: Role = "nominal"
-    rate: float | None = None
-    unit: str = ""
+    port: EventPort | None = None
+    error_event: ErrorEvent | None = None
+    is_reset: bool = False
 
 
 @dataclass(frozen=True, eq=False)
-class Move:
-    """A transition of one instance. `port` is its trigger if that is a port; `updates` include the mode."""
+class LocalTransition:
+    """A transition of one instance, before it is synchronised with those of others.
 
-    written: Written
+    Attributes:
+        guard: The instance is active and in the source mode, and the `when` condition holds.
+        updates: The new value of each variable that it sets, the instance's mode included.
+    """
+
+    label: SlimLabel
     place: Place
     instance: Instance
-    port: EventPort | None
-    resets: bool
+    trigger: Trigger
     guard: Expr
     updates: dict[str, Expr]
-    target: str
+    target_mode: str
 
     @property
-    def receives(self) -> bool:
-        """Whether it waits for a sender."""
-        if self.port is None:
-            return self.resets and self.instance.is_error_model
-        return (self.port.declared.direction == "in") == (self.port.owner is self.instance)
+    def is_receiver(self) -> bool:
+        """Whether it fires only together with a transition that sends its trigger."""
+        return _is_received(self.trigger, self.instance)
 
 
-def moves_of(instance: Instance, data: DataModel) -> list[Move]:
+def local_transitions(instance: Instance, data: DataModel) -> list[LocalTransition]:
     """The transitions of an instance, in the order of the file."""
-    transitions = instance.all(syntax.Transition)
-    events = unique((event.name, event) for event in instance.all(syntax.ErrorEvent))
-    moves = []
-    for transition, name in zip(transitions, _names(instance, transitions)):
-        guard = (
-            TRUE
-            if transition.guard is None
-            else data.terms.compile(transition.guard, instance, BOOL)
-        )
-        guard = data.active[instance] & data.in_modes(instance, (transition.source,)) & guard
-        updates = _assignments(instance, transition, data)
-        number = instance.mode_number(transition.target)
-        if transition.target.text != transition.source.text:
-            updates[data.slots[instance].name] = const(number)
-        trigger = transition.trigger.text if transition.trigger else ""
-        resets = trigger == RESET and RESET not in instance.members and RESET not in events
-        port = None
-        if transition.trigger and not resets and trigger not in events:
-            port = _port(instance, transition.trigger, list(events))
-        written = Written(
-            name, "recovery" if resets or _recovers(instance, transition) else "nominal"
-        )
-        if (
-            instance.is_error_model
-            and not resets
-            and (port is None or port.declared.direction == "out")
-        ):
-            event = events.get(trigger)
-            if event and event.rate == 0:
-                guard = ~TRUE
-            rate = float(event.rate) if event and event.rate is not None else None
-            written = Written(
-                name,
-                _error_role(instance, transition, bool(event)),
-                rate,
-                event.unit if event else "",
-            )
-        place, target = transition.source.place, transition.target.text
-        moves.append(Move(written, place, instance, port, resets, guard, updates, target))
-    return moves
-
-
-def _names(instance: Instance, transitions: list[syntax.Transition]) -> list[str]:
-    """`path: source -[trigger]-> target`, with the line, or line and column, only where that is ambiguous."""
-    names = [
-        f"{instance.path}: {t.source.text} -[{t.trigger.text if t.trigger else ''}]-> {t.target.text}"
-        for t in transitions
-    ]
-    places = [transition.source.place for transition in transitions]
-    uses, lines = Counter(names), Counter((name, place.line) for name, place in zip(names, places))
+    transitions = instance.items_of(ModeTransition)
+    error_events = by_unique_name((event.name, event) for event in instance.items_of(ErrorEvent))
+    names = transition_names(instance, transitions)
     return [
-        name
-        if uses[name] == 1
-        else f"{name} (line {place.line}{f':{place.column}' * (lines[name, place.line] > 1)})"
-        for name, place in zip(names, places)
+        _compile(transition, name, instance, error_events, data)
+        for transition, name in zip(transitions, names)
     ]
 
 
-def _port(instance: Instance, name: syntax.Name, events: list[str]) -> EventPort:
-    if instance.is_error_model and name.text not in instance.members:
-        hint = suggestion(name.text, [*events, *instance.members, RESET])
-        raise InputError(
-            f"{quoted(name.text)} is no error event or propagation of this error model{hint}",
-            name.place,
-        )
-    port = instance.visible(name)
-    if not isinstance(port, EventPort):
-        raise InputError(
-            f"{quoted(name.text)} is data, not an event port; a condition follows `when`",
-            name.place,
-        )
-    return port
+def _compile(
+    transition: ModeTransition,
+    name: str,
+    instance: Instance,
+    error_events: Mapping[str, ErrorEvent],
+    data: DataModel,
+) -> LocalTransition:
+    guard = _guard(transition, instance, data)
+    updates = _updates(transition, instance, data)
+    trigger = _trigger(transition.trigger, instance, error_events)
+    if trigger.error_event and trigger.error_event.rate == 0:
+        guard = FALSE
+    return LocalTransition(
+        label=_label(name, transition, instance, trigger),
+        place=transition.source.place,
+        instance=instance,
+        trigger=trigger,
+        guard=guard,
+        updates=updates,
+        target_mode=transition.target.text,
+    )
 
 
-def _assignments(
-    instance: Instance, transition: syntax.Transition, data: DataModel
-) -> dict[str, Expr]:
+def _guard(transition: ModeTransition, instance: Instance, data: DataModel) -> Expr:
+    condition = TRUE
+    if transition.guard is not None:
+        condition = data.values.compiler(instance).compile(transition.guard, BOOL)
+    return data.modes.is_active_in(instance, transition.source) & condition
+
+
+def _updates(transition: ModeTransition, instance: Instance, data: DataModel) -> dict[str, Expr]:
+    compiler = data.values.compiler(instance)
     updates = {}
-    for name, term in transition.assignments:
-        element = instance.element(name)
-        if element.owner is not instance or element.declared.direction == "in":
-            raise InputError(
-                f"{quoted(name.text)} cannot be assigned: only own outputs and data can", name.place
-            )
-        if element not in data.slots:
-            line = data.drivers[element][0][1].target.place.line
-            raise InputError(
-                f"{quoted(name.text)} cannot be assigned: it is driven in line {line}", name.place
-            )
-        if data.slots[element].name in updates:
-            raise InputError(f"{quoted(name.text)} is assigned twice in one transition", name.place)
-        updates[data.slots[element].name] = data.terms.compile(term, instance, sort_of(element))
+    for assignment in transition.assignments:
+        target = assignment.target
+        variable = _assigned_variable(target, instance, data)
+        if variable.name in updates:
+            problem = f"{quoted(target.text)} is assigned twice in one transition"
+            raise InputError(problem, target.place)
+        target_type = type_of(instance.find_data(target))
+        updates[variable.name] = compiler.compile(assignment.value, target_type)
+    target_mode = instance.mode_number(transition.target)
+    if transition.target.text != transition.source.text:
+        updates[data.modes.variables[instance].name] = const(target_mode)
     return updates
 
 
-def _recovers(instance: Instance, transition: syntax.Transition) -> bool:
-    """Whether it is in a component marked FDIR, or switches subcomponents or connections."""
-    if instance.is_error_model:
-        return False
-    for item in instance.items:
-        if isinstance(item, syntax.Subcomponent | syntax.Connection):
-            modes = {mode.text for mode in item.modes}
-            if (transition.source.text in modes) != (transition.target.text in modes):
-                return True
-    return flag(instance.properties, "FDIR", False)
+def _assigned_variable(target: Name, instance: Instance, data: DataModel) -> StateVariable:
+    element = instance.find_data(target)
+    refusal = f"{quoted(target.text)} cannot be assigned"
+    if element.owner is not instance or element.is_input:
+        raise InputError(f"{refusal}: only own outputs and data can", target.place)
+    if element in data.drivers:
+        line = data.drivers[element][0].line
+        raise InputError(f"{refusal}: it is driven in line {line}", target.place)
+    return data.stored[element]
 
 
-def _error_role(model: Instance, transition: syntax.Transition, by_event: bool) -> Role:
-    """A repair leads back to a state that had to be passed on the way, or starts where only a reset leads."""
-    assert model.start is not None
-    start, source, target = model.start.name.text, transition.source.text, transition.target.text
-    onward = [t for t in model.all(syntax.Transition) if not t.trigger or t.trigger.text != RESET]
+def _trigger(
+    name: Name | None, instance: Instance, error_events: Mapping[str, ErrorEvent]
+) -> Trigger:
+    if name is None:
+        return Trigger()
+    if name.text in error_events:
+        return Trigger(error_event=error_events[name.text])
+    is_member = name.text in instance.members
+    if name.text == RESET and not is_member:
+        return Trigger(is_reset=True)
+    if instance.is_error_model and not is_member:
+        problem = f"{quoted(name.text)} is no error event or propagation of this error model"
+        hint = suggestion(name.text, [*error_events, *instance.members, RESET])
+        raise InputError(problem + hint, name.place)
+    port = instance.find_visible(name)
+    if not isinstance(port, EventPort):
+        problem = f"{quoted(name.text)} is data, not an event port; a condition follows `when`"
+        raise InputError(problem, name.place)
+    return Trigger(port=port)
 
-    def reached(avoiding: str | None) -> dict[str, None]:
-        return reachable(
-            [start], lambda s: [t.target.text for t in onward if t.source.text == s != avoiding]
-        )
 
-    if source not in reached(None if target == source else target):
-        return "recovery"
-    return "fault" if by_event or source == start else "nominal"
+def _is_received(trigger: Trigger, instance: Instance) -> bool:
+    """Own inputs and children's outputs are received, and in an error model so is `reset`."""
+    port = trigger.port
+    if port is None:
+        return trigger.is_reset and instance.is_error_model
+    return port.is_input if port.owner is instance else not port.is_input
+
+
+def _label(
+    name: str, transition: ModeTransition, instance: Instance, trigger: Trigger
+) -> SlimLabel:
+    if trigger.is_reset:
+        return SlimLabel(name, "recovery")
+    if not instance.is_error_model:
+        return SlimLabel(name, component_role(instance, transition))
+    if _is_received(trigger, instance):
+        return SlimLabel(name, "nominal")  # it only follows a fault elsewhere
+    return error_label(name, instance, transition, trigger.error_event)

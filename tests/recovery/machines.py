@@ -1,156 +1,121 @@
-"""Generators and brute-force references for the tests of recovery automata."""
+"""Automata and specifications for the tests: written out, random, or from a known family."""
 
 from itertools import combinations
-from random import Random
 
 from faultbridge.recovery.automaton import Automaton, Claim, Specification, Transition
 
-X, Y = Claim("G", "X"), Claim("G", "Y")
+X = Claim("G", "X")
+Y = Claim("G", "Y")
+# What a random transition issues. The last two are the same claims in two orders.
 OUTPUTS = [(), (), (), (X,), (Y,), (X, Claim("H", "Y")), (Claim("H", "Y"), X)]
 
 
-def machine(*transitions, events=None):
-    """An automaton from (source, guard, spare or "", target); each letter of a guard is an event."""
-    built = tuple(
-        Transition(s, frozenset(g), (Claim("G", c),) if c else (), t) for s, g, c, t in transitions
-    )
-    names = tuple(events or sorted({event for t in built for event in t.guard}))
-    return Automaton(names, 1 + max((max(t.source, t.target) for t in built), default=0), 0, built)
+def machine(*written, events=None):
+    """An automaton from transitions (source, guard, spare, target), which starts in state 0.
+
+    Each letter of a guard is an event. The gate G claims the spare, unless that is empty.
+    """
+    transitions = []
+    in_guards = set()
+    last_state = 0
+    for source, guard, spare, target in written:
+        claims = (Claim("G", spare),) if spare else ()
+        transitions.append(Transition(source, frozenset(guard), claims, target))
+        in_guards.update(guard)
+        last_state = max(last_state, source, target)
+    return Automaton(tuple(events or sorted(in_guards)), last_state + 1, 0, tuple(transitions))
 
 
 def subsets(events):
-    events = sorted(events)
-    return [frozenset(c) for size in range(1, len(events) + 1) for c in combinations(events, size)]
+    """All non-empty sets of some events, the smallest first."""
+    found = []
+    for size in range(1, len(events) + 1):
+        found += map(frozenset, combinations(sorted(events), size))
+    return found
 
 
-def random_guards(rng: Random, events, compound=2):
+def random_guards(rng, events, compound):
+    """Each event alone, and up to `compound` larger sets."""
+    single = [frozenset([event]) for event in events]
     larger = [guard for guard in subsets(events) if len(guard) > 1]
-    return [frozenset([e]) for e in events] + rng.sample(
-        larger, min(len(larger), rng.randint(0, compound))
-    )
+    count = min(len(larger), rng.randint(0, compound))
+    return single + rng.sample(larger, count)
 
 
-def random_automaton(rng: Random, events="ABCD", most_states=8, outputs=OUTPUTS, compound=2):
-    """Cyclic or not, with unreachable states, idle self-loops and guards that overlap."""
-    states, density, cyclic = rng.randint(1, most_states), rng.uniform(0.3, 0.9), rng.random() < 0.5
+def random_automaton(rng, events="ABCD", most_states=8, outputs=OUTPUTS, compound=2):
+    """Cyclic or not, with unreachable states, idle loops and guards that overlap."""
+    states = rng.randint(1, most_states)
+    density = rng.uniform(0.3, 0.9)
+    cyclic = rng.random() < 0.5
     guards = random_guards(rng, events, compound)
-    transitions = tuple(
-        Transition(s, guard, rng.choice(outputs), rng.randrange(0 if cyclic else s, states))
-        for s in range(states)
-        for guard in guards
-        if rng.random() < density
-    )
-    return Automaton(tuple(events), states, rng.randrange(states) if cyclic else 0, transitions)
+    transitions = []
+    for source in range(states):
+        lowest_target = 0 if cyclic else source
+        for guard in guards:
+            if rng.random() < density:
+                claims = rng.choice(outputs)
+                target = rng.randrange(lowest_target, states)
+                transitions.append(Transition(source, guard, claims, target))
+    initial = rng.randrange(states) if cyclic else 0
+    return Automaton(tuple(events), states, initial, tuple(transitions))
 
 
-def random_specification(rng: Random, events="ABCD", most_states=10, outputs=OUTPUTS, compound=2):
-    automaton = random_automaton(rng, events, most_states, outputs, compound)
+def random_specification(rng, most_states, compound):
+    """The transitions of a random automaton, a fifth of them made idle. All else is left open."""
+    automaton = random_automaton(rng, most_states=most_states, compound=compound)
     rows = [{} for _ in range(automaton.states)]
-    for t in automaton.transitions:
-        rows[t.source][t.guard] = (t.source, ()) if rng.random() < 0.2 else (t.target, t.actions)
+    for transition in automaton.transitions:
+        row = rows[transition.source]
+        if rng.random() < 0.2:
+            row[transition.guard] = (transition.source, ())
+        else:
+            row[transition.guard] = (transition.target, transition.actions)
     return Specification(automaton.events, tuple(rows))
 
 
-def shortest_difference(a, b):
-    """The length of the shortest sequence of disjoint inputs that tells two automata apart, by trying them all."""
-    level, length = {(a.initial, b.initial, frozenset(a.events + b.events))}, 0
-    while level:
-        following, length = set(), length + 1
-        for p, q, left in level:
-            for failed in subsets(left):
-                (p_next, a_claims), (q_next, b_claims) = a.step(p, failed), b.step(q, failed)
-                if set(a_claims) != set(b_claims):
-                    return length
-                following.add((p_next, q_next, left - failed))
-        level = following
-    return None
+def explored(events, start, steps_from):
+    """The specification of all that `start` leads to.
 
-
-def agrees(automaton, spec):
-    """Whether an automaton issues the specified claims on every sequence that is defined."""
-    pairs, seen = [(0, automaton.initial)], {(0, automaton.initial)}
-    for row, state in pairs:
-        for guard, (next_row, claims) in spec.rows[row].items():
-            target, issued = automaton.step(state, guard)
-            if set(issued) != set(claims):
-                return False
-            if (next_row, target) not in seen:
-                seen.add((next_row, target))
-                pairs.append((next_row, target))
-    return True
-
-
-def fewest_states_by_search(spec):
-    """The least size of a machine that agrees with `spec`, by backtracking over all transition tables."""
-
-    def fits(size, table):
-        pairs, outputs = [(0, 0)], {}
-        open_entry = None
-        for row, state in pairs:
-            for guard, (next_row, claims) in spec.rows[row].items():
-                if outputs.setdefault((state, guard), set(claims)) != set(claims):
-                    return False
-                if (state, guard) not in table:
-                    open_entry = open_entry or (state, guard)
-                elif (next_row, table[state, guard]) not in pairs:
-                    pairs.append((next_row, table[state, guard]))
-        targets = range(min(size, max(table.values(), default=0) + 2))
-        return open_entry is None or any(
-            fits(size, {**table, open_entry: target}) for target in targets
-        )
-
-    return next(size for size in range(1, len(spec.rows) + 1) if fits(size, {}))
-
-
-def unrolled(automaton):
-    """All that Definition 4 asks of an automaton, as a specification over pairs of a state and the events left."""
-    nodes, rows = [(automaton.initial, frozenset(automaton.events))], []
-    for state, left in nodes:
-        rows.append({})
-        for failed in subsets(left):
-            target, claims = automaton.step(state, failed)
-            if (target, left - failed) not in nodes:
-                nodes.append((target, left - failed))
-            rows[-1][failed] = (nodes.index((target, left - failed)), claims)
-    return Specification(automaton.events, tuple(rows))
-
-
-def explored(events, start, moves):
-    """The specification whose rows are `moves(node)`: triples of an event, the claims and the next node."""
-    nodes, number, rows = [start], {start: 0}, []
-    for node in nodes:
-        rows.append({})
-        for event, claims, target in moves(node):
-            if target not in number:
-                number[target] = len(nodes)
-                nodes.append(target)
-            rows[-1][frozenset([event])] = (number[target], claims)
+    `steps_from(situation)` gives triples of a guard, the claims and the next situation.
+    """
+    situations = [start]
+    numbers = {start: 0}
+    rows = []
+    for situation in situations:
+        row = {}
+        for guard, claims, successor in steps_from(situation):
+            if successor not in numbers:
+                numbers[successor] = len(situations)
+                situations.append(successor)
+            row[guard] = (numbers[successor], claims)
+        rows.append(row)
     return Specification(tuple(events), tuple(rows))
 
 
-def shared_cold_spares(spares, gates=2, bystanders=()):
-    """Gates that take the next unused one of some cold spares; the failure that finds none is free."""
+def two_gates_on_cold_spares(spares, bystanders=()):
+    """Two gates that each take the next unused spare. A failure that finds none is left open.
 
-    def moves(held):
-        yield from ((event, (), held) for event in bystanders)
-        fresh = max(held) + 1
-        for gate, unit in enumerate(held if fresh < gates + spares else ()):
-            yield (
-                f"U{unit}",
-                (Claim(f"G{gate}", f"U{fresh}"),),
-                (*held[:gate], fresh, *held[gate + 1 :]),
-            )
+    The units are U0, U1, and so on, and a situation is the pair of units that the gates hold.
+    `bystanders` are events that change nothing.
+    """
+    units = [f"U{number}" for number in range(2 + spares)]
 
-    return explored(
-        [*(f"U{i}" for i in range(gates + spares)), *bystanders], tuple(range(gates)), moves
-    )
+    def steps_from(held):
+        for event in bystanders:
+            yield frozenset([event]), (), held
+        unused = max(held) + 1
+        if unused < len(units):
+            left, right = held
+            yield frozenset([units[left]]), (Claim("G0", units[unused]),), (unused, right)
+            yield frozenset([units[right]]), (Claim("G1", units[unused]),), (left, unused)
+
+    return explored([*units, *bystanders], (0, 1), steps_from)
 
 
 def as_automaton(spec):
-    """A specification as synthesis would read it back without minimising: idle wherever it is free."""
-    transitions = (
-        Transition(s, g, claims, t)
-        for s, row in enumerate(spec.rows)
-        for g, (t, claims) in row.items()
-    )
+    """A specification as an automaton that is idle wherever the specification is open."""
+    transitions = []
+    for source, row in enumerate(spec.rows):
+        for guard, (target, claims) in row.items():
+            transitions.append(Transition(source, guard, claims, target))
     return Automaton(spec.events, len(spec.rows), 0, tuple(transitions))

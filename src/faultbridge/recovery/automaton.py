@@ -1,26 +1,31 @@
-"""Recovery automata: Mealy machines from sets of failed events to claims."""
+"""Recovery automata: Mealy machines that read sets of failed basic events and issue claims."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-Guard = frozenset[str]
+from faultbridge.runtime.text import counted
+
+Guard = frozenset[str]  # the names of the basic events that fail together in one round
 
 
 @dataclass(frozen=True, order=True, slots=True)
 class Claim:
-    """A spare gate's request for a spare. It has no effect unless the gate needs one and the spare is free."""
+    """The instruction to a spare gate to take a spare.
+
+    It has no effect unless the gate needs a spare and this one is free.
+    """
 
     gate: str
     spare: str
 
 
-Actions = tuple[Claim, ...]
+Actions = tuple[Claim, ...]  # the claims that are issued in one round
 
 
 @dataclass(frozen=True, slots=True)
 class Transition:
-    """In `source`, on exactly the events of `guard`: issue `actions` and go to `target`."""
+    """In the state `source`, on exactly the events of `guard`: issue `actions`, go to `target`."""
 
     source: int
     guard: Guard
@@ -30,42 +35,65 @@ class Transition:
 
 @dataclass(frozen=True)
 class Automaton:
-    """One machine. On an input without a transition it stays and issues nothing."""
+    """One recovery automaton, also called a machine.
+
+    On an input for which its state has no transition, it stays and issues nothing.
+
+    Attributes:
+        events: The basic events that it sees. It ignores all others.
+        states: How many states it has. They are numbered from 0.
+        initial: The state in which it starts.
+    """
 
     events: tuple[str, ...]
     states: int
     initial: int
     transitions: tuple[Transition, ...]
 
-    @cached_property
-    def _table(self) -> dict[tuple[int, Guard], tuple[int, Actions]]:
-        return {(t.source, t.guard): (t.target, t.actions) for t in self.transitions}
-
     def step(self, state: int, failed: frozenset[str]) -> tuple[int, Actions]:
         """The next state and the claims when the events `failed` fail in one round."""
-        return self._table.get((state, failed.intersection(self.events)), (state, ()))
+        seen = failed.intersection(self.events)
+        return self._by_state_and_guard.get((state, seen), (state, ()))
+
+    @cached_property
+    def _by_state_and_guard(self) -> dict[tuple[int, Guard], tuple[int, Actions]]:
+        return {
+            (transition.source, transition.guard): (transition.target, transition.actions)
+            for transition in self.transitions
+        }
 
 
 @dataclass(frozen=True)
 class Strategy:
-    """Machines that run side by side: the content of a recovery file."""
+    """A recovery strategy: machines that run side by side. It is what a recovery file holds.
+
+    >>> claim = Transition(0, frozenset({"Pump"}), (Claim("Cooling", "Standby"),), 0)
+    >>> Strategy((Automaton(("Pump",), states=1, initial=0, transitions=(claim,)),))
+    <Strategy: 1 machine, 1 state, 1 transition>
+    """
 
     automata: tuple[Automaton, ...]
+
+    def __repr__(self) -> str:
+        machines = counted(len(self.automata), "machine")
+        states = counted(self.states, "state")
+        transitions = counted(self.transitions, "transition")
+        return f"<Strategy: {machines}, {states}, {transitions}>"
 
     @property
     def states(self) -> int:
         """The number of states, summed over the machines."""
-        return sum(a.states for a in self.automata)
+        return sum(automaton.states for automaton in self.automata)
 
     @property
     def transitions(self) -> int:
         """The number of transitions, summed over the machines."""
-        return sum(len(a.transitions) for a in self.automata)
+        return sum(len(automaton.transitions) for automaton in self.automata)
 
     @property
     def initial(self) -> tuple[int, ...]:
         """The state in which each machine starts."""
-        return tuple(a.initial for a in self.automata)
+        return tuple(automaton.initial for automaton in self.automata)
 
     def step(
         self, states: Sequence[int], failed: frozenset[str]
@@ -86,9 +114,10 @@ class Strategy:
 
 @dataclass(frozen=True)
 class Specification:
-    """A machine that starts in state 0 and is only partly given: an input that a row lacks is free.
+    """What a machine has to do, given only for the inputs that matter. It starts in state 0.
 
-    A row maps a guard to the next state and the claims. "Stay and issue nothing" has to be spelt out.
+    Each state has a row, which maps a guard to the next state and the claims. On a guard that
+    the row lacks the machine may do anything, so "stay and issue nothing" has to be spelt out.
     """
 
     events: tuple[str, ...]
@@ -97,7 +126,7 @@ class Specification:
 
 @dataclass(frozen=True)
 class Minimized:
-    """A minimiser's result; `proved` says that no machine with fewer states does the job."""
+    """The result of a minimiser. `proved` says that no machine with fewer states would do."""
 
     automaton: Automaton
     proved: bool

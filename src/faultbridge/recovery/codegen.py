@@ -1,123 +1,189 @@
-"""A strategy as table-driven C99. The code is fixed, in `recovery.c.in`; only tables and constants are generated."""
+"""A strategy as table-driven C99.
+
+The functions are fixed, in the template `recovery.c.in`. Only tables and constants are generated.
+"""
 
 import re
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import dataclass
 from importlib.resources import files
 from string import Template
 
-from faultbridge.recovery.automaton import Automaton, Strategy
+from faultbridge.recovery.automaton import Automaton, Claim, Strategy, Transition
 from faultbridge.recovery.c_names import comment, identifiers, string_constant
 from faultbridge.runtime.errors import InputError, quoted
 
-_LONGEST_PREFIX = (
-    20  # keeps the functions within the 31 characters that a C99 linker has to tell apart
-)
+# This keeps the functions' names within the 31 characters that a C99 linker has to tell apart.
+_LONGEST_PREFIX = 20
+_INDEX_WIDTHS = (8, 16, 32)
 
 
 def c_source(strategy: Strategy, prefix: str = "recovery") -> str:
-    """One self-contained C99 file that steps like `Strategy.step`. Every identifier in it starts with `prefix`."""
-    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", prefix) or len(prefix) > _LONGEST_PREFIX:
-        raise InputError(
-            f"the prefix {quoted(prefix)} cannot start a C identifier: it needs a letter from a to z first, "
-            f"then letters, digits or underscores, and at most {_LONGEST_PREFIX} characters"
-        )
-    macro = prefix.upper()
-    all_claims = {claim for a in strategy.automata for t in a.transitions for claim in t.actions}
-    events = _Names(f"{macro}_EVENT", (event for a in strategy.automata for event in a.events))
-    gates = _Names(f"{macro}_GATE", (claim.gate for claim in all_claims))
-    spares = _Names(f"{macro}_SPARE", (claim.spare for claim in all_claims))
-
-    event_table, claim_table = _Pool(), _Pool()
-    machines: list[str] = []
-    transitions: list[str] = []
+    """One C99 file that steps as `Strategy.step` does. Its identifiers start with `prefix`."""
+    _check_prefix(prefix)
+    macros = _macros_of(strategy, prefix.upper())
+    tables = _CTables(macros)
     for automaton in strategy.automata:
-        seen = event_table.range_of(events.macros[event] for event in automaton.events)
-        first = len(transitions)
-        for t in sorted(automaton.transitions, key=lambda t: (t.source, sorted(t.guard))):
-            guard = event_table.range_of(events.macros[event] for event in t.guard)
-            claims = claim_table.range_of(
-                f"{{{gates.macros[c.gate]}, {spares.macros[c.spare]}}}" for c in t.actions
-            )
-            meaning = ", ".join(sorted(t.guard)) + "".join(
-                f"; {c.gate} claims {c.spare}" for c in sorted(t.actions)
-            )
-            transitions.append(
-                f"    {{{t.source}, {guard}, {claims}, {t.target}}}, {comment(meaning)}\n"
-            )
-        machines.append(f"{{{automaton.initial}, {seen}, {{{first}, {len(transitions)}}}}}")
-
-    # Every event and claim is in its pool, so the sizes of the pools bound their numbers too.
-    largest = max(
-        len(transitions),
-        len(event_table.rows),
-        len(claim_table.rows),
-        *(a.states for a in strategy.automata),
-    )
-    gate_slots = max(1, len(gates.macros))
-    template = Template(
-        files("faultbridge.recovery").joinpath("recovery.c.in").read_text(encoding="ascii")
-    )
-    return template.substitute(
+        tables.add_machine(automaton)
+    gate_slots = _array_length(len(macros.gates))
+    template = files(__package__).joinpath("recovery.c.in").read_text(encoding="ascii")
+    return Template(template).substitute(
         p=prefix,
-        P=macro,
-        bound=gate_slots + sum(map(_loop_bound, strategy.automata)),
-        constants="\n\n".join(
-            f"#define {macro}_NUM_{kind} {len(names.macros)}u{names.definitions()}"
-            for kind, names in (("EVENTS", events), ("GATES", gates), ("SPARES", spares))
-        ),
-        machine_count=len(machines),
-        machine_slots=max(1, len(machines)),
-        event_bytes=max(1, (len(events.macros) + 7) // 8),
+        P=prefix.upper(),
+        bound=gate_slots + sum(_loop_bound(automaton) for automaton in strategy.automata),
+        constants=_constants(macros, prefix.upper()),
+        machine_count=len(strategy.automata),
+        machine_slots=_array_length(len(strategy.automata)),
+        event_bytes=_array_length((len(macros.events) + 7) // 8),  # one bit an event
         gate_slots=gate_slots,
-        index_type=next(f"uint{width}_t" for width in (8, 16, 32) if largest < 2**width),
-        machines=_rows(machines),
-        transitions="".join(transitions),
-        events=_rows(event_table.rows),
-        claims=_rows(claim_table.rows),
-        event_names=_rows(map(string_constant, events.macros)),
-        gate_names=_rows(map(string_constant, gates.macros)),
-        spare_names=_rows(map(string_constant, spares.macros)),
+        index_type=_index_type(strategy, tables),
+        machines=_initializer_lines(tables.machines),
+        transitions="".join(tables.transition_lines),
+        events=_initializer_lines(tables.events.entries),
+        claims=_initializer_lines(tables.claims.entries),
+        event_names=_initializer_lines(map(string_constant, macros.events)),
+        gate_names=_initializer_lines(map(string_constant, macros.gates)),
+        spare_names=_initializer_lines(map(string_constant, macros.spares)),
     )
 
 
-def _loop_bound(automaton: Automaton) -> int:
-    """The most loop iterations for a machine in one step: its events, the binary search, one state's row, claims."""
-    scan: Counter[int] = Counter()
-    for t in automaton.transitions:
-        scan[t.source] += 1 + len(t.guard)
-    search = len(automaton.transitions).bit_length()
-    claims = max((len(t.actions) for t in automaton.transitions), default=0)
-    return 1 + len(automaton.events) + search + max(scan.values(), default=0) + claims
+@dataclass(frozen=True)
+class _Macros:
+    """The C macro for each name of a strategy. The names of a kind are sorted, and so numbered."""
+
+    events: dict[str, str]
+    gates: dict[str, str]
+    spares: dict[str, str]
 
 
-def _rows(entries: Iterable[str]) -> str:
-    return "".join(f"    {entry},\n" for entry in entries)
-
-
-class _Names:
-    """The names of one kind, numbered in sorted order, each with its macro."""
-
-    def __init__(self, start: str, names: Iterable[str]) -> None:
-        ordered = sorted(set(names))
-        self.macros = {name: f"{start}_{word}" for name, word in zip(ordered, identifiers(ordered))}
-
-    def definitions(self) -> str:
-        return "".join(
-            f"\n#define {m} {i}u {comment(name)}" for i, (name, m) in enumerate(self.macros.items())
-        )
-
-
-class _Pool:
-    """A table that stores each set of entries once."""
+class _SetTable:
+    """A C table that holds sets one after another, and each set only once."""
 
     def __init__(self) -> None:
-        self.rows: list[str] = []
+        self.entries: list[str] = []
         self._ranges: dict[tuple[str, ...], str] = {}
 
     def range_of(self, entries: Iterable[str]) -> str:
-        key = tuple(sorted(set(entries)))
-        if key not in self._ranges:
-            self._ranges[key] = f"{{{len(self.rows)}, {len(self.rows) + len(key)}}}"
-            self.rows += key
-        return self._ranges[key]
+        """Where a set stands in the table, as `{first, end}`. A new set is added."""
+        ordered = tuple(sorted(set(entries)))
+        if ordered not in self._ranges:
+            first = len(self.entries)
+            self.entries += ordered
+            self._ranges[ordered] = _struct(first, len(self.entries))
+        return self._ranges[ordered]
+
+
+class _CTables:
+    """The entries of the four tables in the template, filled one machine at a time."""
+
+    def __init__(self, macros: _Macros) -> None:
+        self._macros = macros
+        self.machines: list[str] = []
+        self.transition_lines: list[str] = []
+        self.events = _SetTable()
+        self.claims = _SetTable()
+
+    def add_machine(self, automaton: Automaton) -> None:
+        """Add a machine, with its transitions sorted for the binary search of the C code."""
+        events = self._event_range(automaton.events)
+        first = len(self.transition_lines)
+        ordered = sorted(automaton.transitions, key=lambda each: (each.source, sorted(each.guard)))
+        for transition in ordered:
+            self._add_transition(transition)
+        transitions = _struct(first, len(self.transition_lines))
+        self.machines.append(_struct(automaton.initial, events, transitions))
+
+    def _add_transition(self, transition: Transition) -> None:
+        guard = self._event_range(transition.guard)
+        claims = self.claims.range_of(self._claim_entry(claim) for claim in transition.actions)
+        entry = _struct(transition.source, guard, claims, transition.target)
+        self.transition_lines.append(f"    {entry}, {comment(_in_words(transition))}\n")
+
+    def _event_range(self, events: Iterable[str]) -> str:
+        return self.events.range_of(self._macros.events[event] for event in events)
+
+    def _claim_entry(self, claim: Claim) -> str:
+        return _struct(self._macros.gates[claim.gate], self._macros.spares[claim.spare])
+
+
+def _check_prefix(prefix: str) -> None:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", prefix) or len(prefix) > _LONGEST_PREFIX:
+        raise InputError(
+            f"the prefix {quoted(prefix)} cannot start a C identifier: "
+            "it needs a letter from a to z first, then letters, digits or underscores, "
+            f"and at most {_LONGEST_PREFIX} characters"
+        )
+
+
+def _macros_of(strategy: Strategy, macro_prefix: str) -> _Macros:
+    events: set[str] = set()
+    claims: set[Claim] = set()
+    for automaton in strategy.automata:
+        events.update(automaton.events)
+        for transition in automaton.transitions:
+            claims.update(transition.actions)
+    return _Macros(
+        events=_macros_for(events, f"{macro_prefix}_EVENT"),
+        gates=_macros_for({claim.gate for claim in claims}, f"{macro_prefix}_GATE"),
+        spares=_macros_for({claim.spare for claim in claims}, f"{macro_prefix}_SPARE"),
+    )
+
+
+def _macros_for(names: set[str], start: str) -> dict[str, str]:
+    ordered = sorted(names)
+    return {name: f"{start}_{word}" for name, word in zip(ordered, identifiers(ordered))}
+
+
+def _constants(macros: _Macros, macro_prefix: str) -> str:
+    """The `#define` lines: for each kind of name their count, and then the number of each."""
+    kinds = {"EVENTS": macros.events, "GATES": macros.gates, "SPARES": macros.spares}
+    paragraphs = []
+    for kind, macro_of in kinds.items():
+        lines = [f"#define {macro_prefix}_NUM_{kind} {len(macro_of)}u"]
+        for number, (name, macro) in enumerate(macro_of.items()):
+            lines.append(f"#define {macro} {number}u {comment(name)}")
+        paragraphs.append("\n".join(lines))
+    return "\n\n".join(paragraphs)
+
+
+def _index_type(strategy: Strategy, tables: _CTables) -> str:
+    """The narrowest C type that holds every number in the tables."""
+    # Every event and claim is in a table, so the tables' lengths bound their numbers too.
+    largest = max(
+        len(tables.transition_lines),
+        len(tables.events.entries),
+        len(tables.claims.entries),
+        *(automaton.states for automaton in strategy.automata),
+    )
+    width = next(width for width in _INDEX_WIDTHS if largest < 2**width)
+    return f"uint{width}_t"
+
+
+def _loop_bound(automaton: Automaton) -> int:
+    """The most loop iterations that the C code spends on one machine in one step."""
+    scan_of_state: Counter[int] = Counter()
+    for transition in automaton.transitions:
+        scan_of_state[transition.source] += 1 + len(transition.guard)
+    longest_scan = max(scan_of_state.values(), default=0)
+    binary_search = len(automaton.transitions).bit_length()
+    most_claims = max((len(each.actions) for each in automaton.transitions), default=0)
+    return 1 + len(automaton.events) + binary_search + longest_scan + most_claims
+
+
+def _in_words(transition: Transition) -> str:
+    guard = ", ".join(sorted(transition.guard))
+    claims = [f"{claim.gate} claims {claim.spare}" for claim in sorted(transition.actions)]
+    return "; ".join([guard, *claims])
+
+
+def _array_length(needed: int) -> int:
+    return max(1, needed)  # C has no empty arrays
+
+
+def _struct(*fields: int | str) -> str:
+    return "{" + ", ".join(map(str, fields)) + "}"
+
+
+def _initializer_lines(entries: Iterable[str]) -> str:
+    return "".join(f"    {entry},\n" for entry in entries)

@@ -1,52 +1,103 @@
-"""Which states of a partly given machine cannot be served by one state, and the lower bound that follows."""
+"""The states of a partial table that no one state can stand for, and the bound that they give.
 
-from collections.abc import Sequence
+Two states are incompatible if they issue different claims on an input sequence that both define.
+"""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from faultbridge.recovery.bit_sets import members
 from faultbridge.recovery.deadline import Deadline
-from faultbridge.recovery.table import FREE, Row, bits
+from faultbridge.recovery.table import ANY_STATE, StateRow
+
+_CLIQUE_TRIES = 16
+
+_Predecessors = Sequence[Mapping[int, int]]  # for each target and guard, the bit set of sources
 
 
-def incompatible_states(rows: Sequence[Row], deadline: Deadline) -> list[int]:
-    """For each state the bit set of those that answer differently on a sequence that both define."""
-    defining: dict[int, int] = {}
-    answering: dict[tuple[int, int], int] = {}
-    sources: list[dict[int, int]] = [{} for _ in rows]  # per target and guard
+@dataclass(frozen=True)
+class Incompatibility:
+    """Which states of a table are incompatible.
+
+    Attributes:
+        with_state: For each state, the bit set of those that are incompatible with it.
+        clique: Pairwise incompatible states. No machine for the table has fewer states than these.
+    """
+
+    with_state: Sequence[int]
+    clique: Sequence[int]
+
+
+def find_incompatibility(rows: Sequence[StateRow], deadline: Deadline) -> Incompatibility:
+    """All incompatible pairs of states, and a large clique of them, which is found greedily."""
+    incompatible, predecessors = _direct_conflicts(rows, deadline)
+    _spread_backwards(incompatible, predecessors, deadline)
+    by_degree = sorted(range(len(rows)), key=lambda state: -incompatible[state].bit_count())
+    cliques = [_grow_clique(first, incompatible, deadline) for first in by_degree[:_CLIQUE_TRIES]]
+    return Incompatibility(incompatible, max(cliques, key=len))
+
+
+def _direct_conflicts(
+    rows: Sequence[StateRow], deadline: Deadline
+) -> tuple[list[int], _Predecessors]:
+    """For each state those with another output on some guard, and the predecessors of each."""
+    defining: dict[int, int] = defaultdict(int)
+    with_output: dict[tuple[int, int], int] = defaultdict(int)
+    predecessors: list[dict[int, int]] = [defaultdict(int) for _ in rows]
     for state, row in enumerate(rows):
         deadline.check()
-        for guard, output, target in row.entries(state):
-            defining[guard] = defining.get(guard, 0) | 1 << state
-            answering[guard, output] = answering.get((guard, output), 0) | 1 << state
-            if target != FREE:
-                sources[target][guard] = sources[target].get(guard, 0) | 1 << state
-    apart = [0] * len(rows)
-    for (guard, _), states in answering.items():
-        for state in bits(states):
-            apart[state] |= defining[guard] & ~states
-    passed_on = [0] * len(rows)
-    while passed_on != apart:
+        bit = 1 << state
+        for guard, (output, target) in row.entries(state):
+            defining[guard] |= bit
+            with_output[guard, output] |= bit
+            if target != ANY_STATE:
+                predecessors[target][guard] |= bit
+    conflicts = [0] * len(rows)
+    for (guard, _), agreeing in with_output.items():
+        disagreeing = defining[guard] & ~agreeing
+        for state in members(agreeing):
+            conflicts[state] |= disagreeing
+    return conflicts, predecessors
+
+
+def _spread_backwards(
+    incompatible: list[int], predecessors: _Predecessors, deadline: Deadline
+) -> None:
+    """Add every pair of states that one guard takes to an incompatible pair, until none is left."""
+    already_spread = [0] * len(incompatible)
+    while already_spread != incompatible:
         # States are numbered breadth first, so going backwards settles most in one sweep.
-        for state in reversed(range(len(rows))):
+        for state in reversed(range(len(incompatible))):
             deadline.check()
-            news = [sources[other] for other in bits(apart[state] & ~passed_on[state])]
-            passed_on[state] = apart[state]
-            for guard, states in sources[state].items() if news else ():
-                others = 0
-                for by_guard in news:
-                    others |= by_guard.get(guard, 0)
-                for source in bits(states):
-                    apart[source] |= others
-    return apart
+            new = members(incompatible[state] & ~already_spread[state])
+            already_spread[state] = incompatible[state]
+            if new:
+                into_others = [predecessors[other] for other in new]
+                _mark_predecessors(incompatible, predecessors[state], into_others)
 
 
-def large_clique(apart: Sequence[int], deadline: Deadline, tries: int = 16) -> list[int]:
-    """Pairwise incompatible states, found greedily. Every machine that agrees has at least as many states."""
-    best: list[int] = []
-    for first in sorted(range(len(apart)), key=lambda state: -apart[state].bit_count())[:tries]:
-        clique, rest = [first], apart[first]
-        while rest:
-            deadline.check()
-            _, state = max(((apart[state] & rest).bit_count(), state) for state in bits(rest))
-            clique.append(state)
-            rest &= apart[state]
-        best = max(best, clique, key=len)
-    return best
+def _mark_predecessors(
+    incompatible: list[int], into_state: Mapping[int, int], into_others: _Predecessors
+) -> None:
+    """Mark the sources of a state as incompatible with those of the others on the same guard."""
+    for guard, sources in into_state.items():
+        other_sources = 0
+        for into_other in into_others:
+            other_sources |= into_other.get(guard, 0)
+        for source in members(sources):
+            incompatible[source] |= other_sources
+
+
+def _grow_clique(first: int, incompatible: Sequence[int], deadline: Deadline) -> list[int]:
+    """A clique around one state. Each step adds the state that leaves the most candidates."""
+    clique = [first]
+    candidates = incompatible[first]
+    while candidates:
+        deadline.check()
+        _, best = max(
+            ((incompatible[state] & candidates).bit_count(), state) for state in members(candidates)
+        )
+        clique.append(best)
+        candidates &= incompatible[best]
+    return clique

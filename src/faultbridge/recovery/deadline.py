@@ -1,15 +1,15 @@
-"""A limit on the time of a search that has a result to fall back on."""
+"""A time limit for a search that can fall back on its best result so far."""
 
 import math
 import time
 
 
 class OutOfBudget(Exception):
-    """The search has to stop; its caller keeps the best result so far."""
+    """A search has used up its time or its steps. Its caller keeps the best result so far."""
 
 
 class Deadline:
-    """A point in time, or never if `seconds` is None."""
+    """The moment that lies `seconds` from now. With None it never comes."""
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = math.inf if seconds is None else time.monotonic() + seconds
@@ -21,7 +21,7 @@ class Deadline:
 
     def check(self) -> None:
         """Raise OutOfBudget if the time is over."""
-        if not self.remaining:
+        if time.monotonic() >= self._end:
             raise OutOfBudget
 
 

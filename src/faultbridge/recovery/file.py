@@ -1,12 +1,12 @@
-"""Recovery files: a strategy as JSON, read with care and written the same way every time."""
+"""Recovery files: a strategy as JSON. docs/recovery-automata.md describes the format."""
 
 import json
 import unicodedata
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from faultbridge.recovery.automaton import Actions, Automaton, Claim, Guard, Strategy, Transition
+from faultbridge.recovery.located_json import LocatedJson
 from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
 from faultbridge.runtime.files import PathLike, Source, parse_json, read_source
 
@@ -14,187 +14,178 @@ FORMAT = "faultbridge-recovery"
 VERSION = 1
 MAX_STATES = 1_000_000
 
+_LARGEST_PLAUSIBLE_VERSION = 999_999_999
+# Unicode's control characters, format characters (the bidirectional ones among them),
+# and separators of lines and paragraphs.
+_NON_PRINTING_CATEGORIES = ("Cc", "Cf", "Zl", "Zp")
+
 
 def read_strategy(path: PathLike) -> Strategy:
-    """Read a recovery file, or standard input for `-`."""
+    """The strategy in a recovery file, or on standard input for `-`."""
     return parse_strategy(read_source(path))
 
 
 def parse_strategy(source: Source) -> Strategy:
-    """The strategy in a recovery file. The first fault raises an InputError that says where it stands."""
+    """The strategy in the text of a recovery file. Its first fault is refused, with its place."""
     if not source.text.strip():
         raise InputError("the file is empty", Place(source.name))
-    root = _Value(parse_json(source), source.name, "")
-    _check_header(root)
-    *_, automata = root.fields("format", "version", "automata")
-    return Strategy(tuple(map(_automaton, automata.items())))
+    document = LocatedJson(parse_json(source), source.name)
+    # Format and version come before all else: a newer file may have keys that are unknown here.
+    _check_format(document)
+    _check_version(document)
+    document.check_keys("format", "version", "automata")
+    return Strategy(tuple(_read_automaton(item) for item in document.field("automata").items()))
 
 
 def strategy_text(strategy: Strategy) -> str:
-    """The text of a recovery file, with one transition a line."""
-    automata = _lines([_automaton_text(a) for a in strategy.automata], "  ")
-    return f'{{\n  "format": "{FORMAT}",\n  "version": {VERSION},\n  "automata": {automata}\n}}\n'
+    """The text of a recovery file, one transition a line. It is the same every time."""
+    automata = [_automaton_text(automaton) for automaton in strategy.automata]
+    lines = [
+        "{",
+        f'  "format": "{FORMAT}",',
+        f'  "version": {VERSION},',
+        f'  "automata": {_list_on_lines(automata, indent=2)}',
+        "}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _check_format(document: LocatedJson) -> None:
+    top = document.value
+    if not isinstance(top, dict) or ("format" not in top and "automata" not in top):
+        problem = f'this is not a recovery file, which is an object with "format": "{FORMAT}"'
+        raise document.error(problem)
+    if top.get("format", FORMAT) != FORMAT:
+        raise document.field("format").unexpected(quoted(FORMAT))
+
+
+def _check_version(document: LocatedJson) -> None:
+    version = document.value.get("version", VERSION)
+    if type(version) is not int or not VERSION <= version <= _LARGEST_PLAUSIBLE_VERSION:
+        raise document.field("version").unexpected(f"the whole number {VERSION}")
+    if version > VERSION:
+        problem = f"the file has version {version}, but this release reads only {VERSION}"
+        raise document.error(f"{problem}; upgrade faultbridge")
+
+
+def _read_automaton(written: LocatedJson) -> Automaton:
+    written.check_keys("events", "states", "initial", "transitions")
+    events = _read_events(written.field("events"))
+    states = written.field("states").whole_number("a count of states", 1, MAX_STATES)
+    initial = _read_state(written.field("initial"), states)
+    transitions = []
+    first_positions: dict[tuple[int, Guard], int] = {}
+    for position, item in enumerate(written.field("transitions").items()):
+        transition = _read_transition(item, states, events)
+        first = first_positions.setdefault((transition.source, transition.guard), position)
+        if first != position:
+            guard = listed(sorted(transition.guard))
+            problem = f"state {transition.source} already has a transition on {guard}"
+            raise item.error(f"{problem}, in transitions[{first}]")
+        transitions.append(transition)
+    return Automaton(tuple(events), states, initial, tuple(transitions))
+
+
+def _read_transition(written: LocatedJson, states: int, events: Collection[str]) -> Transition:
+    written.check_keys("from", "guard", "actions", "to")
+    return Transition(
+        source=_read_state(written.field("from"), states),
+        guard=_read_guard(written.field("guard"), events),
+        actions=_read_claims(written.field("actions")),
+        target=_read_state(written.field("to"), states),
+    )
+
+
+def _read_state(written: LocatedJson, states: int) -> int:
+    return written.whole_number("a state", 0, states - 1)
+
+
+def _read_events(written: LocatedJson) -> Collection[str]:
+    events: dict[str, None] = {}
+    for item in written.items():
+        event = item.name()
+        if event in events:
+            raise written.error(f"the event {quoted(event)} is listed twice")
+        events[event] = None
+    return events
+
+
+def _read_guard(written: LocatedJson, known_events: Collection[str]) -> Guard:
+    events = _read_events(written)
+    if not events:
+        raise written.error("a guard needs at least one event")
+    for event in events:
+        if event not in known_events:
+            hint = suggestion(event, known_events)
+            raise written.error(f'{quoted(event)} is not in this automaton\'s "events"{hint}')
+    return frozenset(events)
+
+
+def _read_claims(written: LocatedJson) -> Actions:
+    by_gate: dict[str, Claim] = {}
+    for item in written.items():
+        item.check_keys("gate", "spare")
+        claim = Claim(item.field("gate").name(), item.field("spare").name())
+        if claim.gate in by_gate:
+            spares = listed([by_gate[claim.gate].spare, claim.spare])
+            raise written.error(f"two claims for the gate {quoted(claim.gate)}: {spares}")
+        by_gate[claim.gate] = claim
+    return tuple(by_gate.values())
 
 
 def _automaton_text(automaton: Automaton) -> str:
-    transitions = [
-        {
-            "from": t.source,
-            "guard": sorted(t.guard),
-            "actions": [{"gate": c.gate, "spare": c.spare} for c in t.actions],
-            "to": t.target,
-        }
-        for t in automaton.transitions
+    transitions = [_transition_text(transition) for transition in automaton.transitions]
+    lines = [
+        "{",
+        f'      "events": {_names_text(automaton.events)},',
+        f'      "states": {automaton.states},',
+        f'      "initial": {automaton.initial},',
+        f'      "transitions": {_list_on_lines(transitions, indent=6)}',
+        "    }",
     ]
-    return (
-        "{\n"
-        f'      "events": {json.dumps(automaton.events, ensure_ascii=False)},\n'
-        f'      "states": {automaton.states},\n'
-        f'      "initial": {automaton.initial},\n'
-        f'      "transitions": {_lines([json.dumps(t, ensure_ascii=False) for t in transitions], " " * 6)}\n'
-        "    }"
-    )
+    return "\n".join(lines)
 
 
-def _lines(items: list[str], indent: str) -> str:
-    return (
-        "[\n" + ",\n".join(f"{indent}  {item}" for item in items) + f"\n{indent}]"
-        if items
-        else "[]"
-    )
+def _transition_text(transition: Transition) -> str:
+    claims = ", ".join(_claim_text(claim) for claim in transition.actions)
+    fields = [
+        f'"from": {transition.source}',
+        f'"guard": {_names_text(sorted(transition.guard))}',
+        f'"actions": [{claims}]',
+        f'"to": {transition.target}',
+    ]
+    return "{" + ", ".join(fields) + "}"
 
 
-@dataclass(slots=True)
-class _Value:
-    """A JSON value that knows where it stands."""
-
-    data: Any
-    file: str
-    path: str
-
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.path}: {message}" if self.path else message, Place(self.file))
-
-    def unexpected(self, wanted: str) -> InputError:
-        if isinstance(self.data, str):
-            found = f"the text {quoted(self.data)}"
-        elif isinstance(self.data, list | dict):
-            found = "a list" if isinstance(self.data, list) else "an object"
-        else:
-            found = json.dumps(self.data)
-            found = found if len(found) <= 24 else f"a number of {len(found.lstrip('-'))} digits"
-        return self.error(f"expected {wanted}, found {found}")
-
-    def field(self, key: str) -> "_Value":
-        return _Value(self.data[key], self.file, f"{self.path}.{key}" if self.path else key)
-
-    def fields(self, *keys: str) -> list["_Value"]:
-        if not isinstance(self.data, dict):
-            raise self.unexpected(f"an object with the keys {listed(keys)}")
-        for key in self.data:
-            if key not in keys:
-                hint = suggestion(key, keys) or f"; the keys here are {listed(keys)}"
-                raise self.error(f"unknown key {quoted(key)}{hint}")
-        for key in keys:
-            if key not in self.data:
-                raise self.error(f"the key {quoted(key)} is missing")
-        return [self.field(key) for key in keys]
-
-    def items(self) -> Iterator["_Value"]:
-        if not isinstance(self.data, list):
-            raise self.unexpected("a list")
-        return (_Value(item, self.file, f"{self.path}[{i}]") for i, item in enumerate(self.data))
-
-    def number(self, what: str, least: int, most: int) -> int:
-        if type(self.data) is not int or not least <= self.data <= most:
-            raise self.unexpected(f"{what} from {least} to {most}")
-        return self.data
-
-    def name(self) -> str:
-        if not isinstance(self.data, str) or not self.data:
-            raise self.unexpected("a name in quotes")
-        if not self.data.isascii() and any("\ud800" <= c <= "\udfff" for c in self.data):
-            raise self.error(
-                f"the name {quoted(self.data)} has half of a surrogate pair, which is no character"
-            )
-        if "\0" in self.data:
-            raise self.error(f"the name {quoted(self.data)} has a null character")
-        # Escapes such as \u0301 get past the normalisation of the file's text.
-        return unicodedata.normalize("NFC", self.data)
-
-    def names(self) -> dict[str, None]:
-        names: dict[str, None] = {}
-        for item in self.items():
-            name = item.name()
-            if name in names:
-                raise self.error(f"the event {quoted(name)} is listed twice")
-            names[name] = None
-        return names
+def _claim_text(claim: Claim) -> str:
+    return f'{{"gate": {_name_text(claim.gate)}, "spare": {_name_text(claim.spare)}}}'
 
 
-def _check_header(root: _Value) -> None:
-    """Look at format and version before all else: a newer file may have keys that are unknown here."""
-    if not isinstance(root.data, dict) or root.data.keys().isdisjoint(("format", "automata")):
-        raise root.error(
-            f'this is not a recovery file, which is an object with "format": "{FORMAT}"'
-        )
-    if root.data.get("format", FORMAT) != FORMAT:
-        raise root.field("format").unexpected(quoted(FORMAT))
-    version = root.data.get("version", VERSION)
-    if type(version) is int and VERSION < version < 10**9:
-        raise root.error(
-            f"the file has version {version}, but this release reads only {VERSION}; upgrade faultbridge"
-        )
-    if type(version) is not int or version != VERSION:
-        raise root.field("version").unexpected(f"the whole number {VERSION}")
+def _list_on_lines(items: list[str], indent: int) -> str:
+    if not items:
+        return "[]"
+    margin = " " * indent
+    lines = ",\n".join(f"{margin}  {item}" for item in items)
+    return f"[\n{lines}\n{margin}]"
 
 
-def _automaton(value: _Value) -> Automaton:
-    events, states, initial, transitions = value.fields(
-        "events", "states", "initial", "transitions"
-    )
-    known = events.names()
-    count = states.number("a count of states", 1, MAX_STATES)
-    start = initial.number("a state", 0, count - 1)
-    seen: dict[tuple[int, Guard], int] = {}
-    result: list[Transition] = []
-    for item in transitions.items():
-        source, guard, actions, target = item.fields("from", "guard", "actions", "to")
-        transition = Transition(
-            source.number("a state", 0, count - 1),
-            _guard(guard, known),
-            _actions(actions),
-            target.number("a state", 0, count - 1),
-        )
-        first = seen.setdefault((transition.source, transition.guard), len(result))
-        if first != len(result):
-            raise item.error(
-                f"state {transition.source} already has a transition on {listed(sorted(transition.guard))}, "
-                f"in transitions[{first}]"
-            )
-        result.append(transition)
-    return Automaton(tuple(known), count, start, tuple(result))
+def _names_text(names: Iterable[str]) -> str:
+    return "[" + ", ".join(_name_text(name) for name in names) + "]"
 
 
-def _guard(value: _Value, events: dict[str, None]) -> Guard:
-    names = value.names()
-    if not names:
-        raise value.error("a guard needs at least one event")
-    for name in names:
-        if name not in events:
-            raise value.error(
-                f'{quoted(name)} is not in this automaton\'s "events"{suggestion(name, events)}'
-            )
-    return frozenset(names)
+@lru_cache(maxsize=4096)
+def _name_text(name: str) -> str:
+    r"""A name as a JSON string, in which only characters that do not print are escapes.
 
-
-def _actions(value: _Value) -> Actions:
-    claims: dict[str, Claim] = {}
-    for item in value.items():
-        gate, spare = (field.name() for field in item.fields("gate", "spare"))
-        if gate in claims:
-            raise value.error(
-                f"two claims for the gate {quoted(gate)}: {listed([claims[gate].spare, spare])}"
-            )
-        claims[gate] = Claim(gate, spare)
-    return tuple(claims.values())
+    An accent that follows an escape is escaped too. Reading composes the accents of the whole
+    text, and would otherwise put this one on the escape's last letter: `\n` would become `\ñ`.
+    """
+    pieces = []
+    is_escaped = False
+    for character in name:
+        category = unicodedata.category(character)
+        is_accent = category.startswith("M")
+        is_escaped = category in _NON_PRINTING_CATEGORIES or (is_escaped and is_accent)
+        in_quotes = json.dumps(character, ensure_ascii=is_escaped)
+        pieces.append(in_quotes[1:-1])
+    return '"' + "".join(pieces) + '"'

@@ -1,50 +1,68 @@
-"""Dropping the events that a machine need not see."""
+"""Dropping the basic events that a machine need not see."""
 
 from faultbridge.recovery.automaton import Guard
-from faultbridge.recovery.table import FREE, QUIET, Move, Row, Table
+from faultbridge.recovery.bit_sets import bit_set
+from faultbridge.recovery.table import ANY_STATE, NO_CLAIMS, MealyTable, Response, StateRow
 
-_Rows = list[dict[Guard, Move]]
+_Row = dict[Guard, Response]  # a state's response to each guard that it defines, idle or not
+_NOTHING_SEEN: Guard = frozenset()
 
 
-def drop_needless_events(table: Table) -> Table:
-    """The table without each event that tells nothing.
+def drop_needless_events(table: MealyTable) -> MealyTable:
+    """The table without each event that makes no difference to any of its responses.
 
-    Without an event, guards that differ only in it become one, and the event alone goes unnoticed. So in every
-    state those guards must have one answer, and the event alone must leave the state idle.
+    Without an event, guards that differ only in it become one, and its failure alone goes unseen.
+    So in every state those guards must have one response, and the event alone must leave it idle.
     """
-    rows = [
-        {table.guards[g]: (o, t) for g, o, t in row.entries(state)}
-        for state, row in enumerate(table.rows)
-    ]
-    events = []
+    rows = [_by_guard(table, state) for state in range(table.states)]
+    needed = []
     # Dropping one event never makes another easier to drop, so one sweep is enough.
     for event in table.events:
-        if (fewer := _without(rows, event)) is None:
-            events.append(event)
+        projected = _rows_without(event, rows)
+        if projected is None:
+            needed.append(event)
         else:
-            rows = fewer
-    guards = sorted({guard for row in rows for guard in row}, key=sorted)
-    number = {guard: i for i, guard in enumerate(guards)}
-    numbered = [
-        Row(sum(1 << number[g] for g in row), {number[g]: move for g, move in row.items()})
-        for row in rows
-    ]
-    return Table(tuple(events), tuple(guards), table.outputs, ()).rebuilt(numbered.__getitem__)
+            rows = projected
+    return _table_of(rows, tuple(needed), table)
 
 
-def _without(rows: _Rows, event: str) -> _Rows | None:
-    result = []
+def _by_guard(table: MealyTable, state: int) -> _Row:
+    return {table.guards[guard]: response for guard, response in table.rows[state].entries(state)}
+
+
+def _rows_without(event: str, rows: list[_Row]) -> list[_Row] | None:
+    """The rows of a machine that does not see an event, or None if it has to."""
+    projected_rows = []
     for state, row in enumerate(rows):
-        projected: dict[Guard, Move] = {frozenset(): (QUIET, state)}
-        for guard, (output, target) in row.items():
+        projected = {_NOTHING_SEEN: (NO_CLAIMS, state)}
+        for guard, response in row.items():
             seen = guard - {event} if event in guard else guard
-            known_output, known_target = projected.setdefault(seen, (output, target))
-            if known_output != output or (
-                FREE not in (target, known_target) and target != known_target
-            ):
+            common = _common_response(projected[seen], response) if seen in projected else response
+            if common is None:
                 return None
-            if known_target == FREE:
-                projected[seen] = (output, target)
-        del projected[frozenset()]
-        result.append(projected)
-    return result
+            projected[seen] = common
+        del projected[_NOTHING_SEEN]
+        projected_rows.append(projected)
+    return projected_rows
+
+
+def _common_response(one: Response, other: Response) -> Response | None:
+    """The response that does what both ask for, if there is one."""
+    output, target = one
+    other_output, other_target = other
+    if output != other_output:
+        return None
+    if target == ANY_STATE:
+        return other
+    return one if other_target in (target, ANY_STATE) else None
+
+
+def _table_of(rows: list[_Row], events: tuple[str, ...], original: MealyTable) -> MealyTable:
+    guards: list[Guard] = sorted(set().union(*rows), key=sorted)
+    numbers = {guard: number for number, guard in enumerate(guards)}
+    numbered_rows = []
+    for row in rows:
+        responses = {numbers[guard]: response for guard, response in row.items()}
+        numbered_rows.append(StateRow(bit_set(responses), responses))
+    without_rows = MealyTable(events, tuple(guards), original.outputs, ())
+    return without_rows.canonical(numbered_rows.__getitem__)

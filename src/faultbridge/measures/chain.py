@@ -1,6 +1,11 @@
-"""Storm's state space of a part, lumped and arranged for integration over all horizons at once.
+"""Transient analysis of a part's Markov chain, for all points in time at once.
 
-Nothing is repaired, so it has no cycles: each state's equation is scalar once its neighbours' curves are known.
+Nothing is repaired, so the chain has no cycles. Kolmogorov's differential equations can then be
+solved one state after the other: each is a scalar equation once its neighbours' curves are known.
+
+- Where no choice is open, the forward equations give the probability of each state.
+- Where choices are open, as in a Markov automaton, the backward equations give the least or the
+  greatest probability of a pattern. They take the best successor at each choice, as Bellman's do.
 """
 
 from collections.abc import Callable
@@ -13,116 +18,42 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
 from faultbridge.measures.grid import Floats, Grid
-from faultbridge.measures.lumping import heights
+from faultbridge.measures.levels import GraphLevel, graph_levels, heights
 from faultbridge.storm.space import Matrix
 
-_SPARSE_FROM = 30_000  # edges from which a sparse product pays for importing it
+Flags = NDArray[np.bool_]
+
+_SPARSE_FROM = 30_000  # edges from which scipy's sparse product pays for importing it
 
 
-@dataclass(frozen=True)
-class _Level:
-    """Nodes whose neighbours are all in earlier levels, and the edges to those, grouped by node."""
-
-    nodes: Indices
-    edges: Indices
-    neighbours: Indices
-    starts: Indices
-
-
+@dataclass(frozen=True, eq=False)
 class Chain:
-    """The nodes are the states, then the choices of those states that have several.
+    """A Markov automaton without cycles, as a graph with three kinds of node.
 
-    `pattern` numbers each state's set of failed outputs, and `phases` counts the phases that it has passed.
+    - A `timed` node is left after an exponential delay; the weights of its edges are rates.
+      One without edges is final.
+    - A `choosing` node is left at once, by the edge that a scheduler picks; the weights are 1.
+    - Any other node is left at once and at random; the weights are probabilities.
+
+    `source`, `target` and `weight` have an entry for each edge, the other arrays for each node.
+    `pattern` says which of the part's outputs have failed, as a number below `pattern_count`.
+    `phases` counts the phases that Erlang events have passed.
     """
 
-    def __init__(
-        self, matrix: Matrix, initial: int, pattern: Indices, patterns: int, phases: NDArray[Any]
-    ) -> None:
-        self._patterns = patterns
-        states, choices = len(matrix.timed), np.diff(matrix.first_choice)
-        owner = np.repeat(np.arange(states), choices)
-        open_choices = np.flatnonzero(choices[owner] > 1)
-        node = owner.copy()
-        node[open_choices] = states + np.arange(len(open_choices))
-        self.size, self.initial = states + len(open_choices), initial
-        self.source = np.concatenate([node[matrix.choice], owner[open_choices]])
-        self.target = np.concatenate([matrix.target, node[open_choices]])
-        self.weight = np.concatenate([matrix.weight, np.ones(len(open_choices))])
-        self.timed, self.choosing = self._padded(matrix.timed), self._padded(choices > 1)
-        self.pattern, self._phases = self._padded(pattern), self._padded(phases)
-        self.exit = np.bincount(self.source, self.weight, self.size).astype(np.float64)
-        self._height = heights(self.size, self.source, self.target)
+    initial: int
+    source: Indices
+    target: Indices
+    weight: Floats
+    timed: Flags
+    choosing: Flags
+    pattern: Indices
+    pattern_count: int
+    phases: Indices
 
-    def _padded(self, values: NDArray[Any]) -> NDArray[Any]:
-        return np.concatenate([values, np.zeros(self.size - len(values), values.dtype)])
-
-    def _levels(self, own: Indices, other: Indices, rank: Indices) -> list[_Level]:
-        order = np.lexsort((own, rank[own]))
-        levels = []
-        for edges in (
-            np.split(order, np.flatnonzero(np.diff(rank[own[order]])) + 1) if len(order) else ()
-        ):
-            starts = np.flatnonzero(np.diff(own[edges], prepend=-1))
-            levels.append(_Level(own[edges][starts], edges, other[edges], starts))
-        return levels
-
-    @cached_property
-    def _backwards(self) -> list[_Level]:
-        return self._levels(self.source, self.target, self._height)
-
-    @cached_property
-    def _forwards(self) -> list[_Level]:
-        return self._levels(self.target, self.source, -self._height)
-
-    def _sums(self, level: _Level, weight: Floats, values: Floats) -> Floats:
-        """For each node of a level the weighted sum of its neighbours' values."""
-        if values.ndim == 2 and len(weight) > _SPARSE_FROM:
-            from scipy.sparse import csr_array
-
-            rows = (
-                weight[level.edges],
-                level.neighbours,
-                np.append(level.starts, len(level.edges)),
-            )
-            return np.asarray(csr_array(rows, shape=(len(level.nodes), self.size)) @ values)
-        terms = values[level.neighbours]
-        terms *= weight[level.edges].reshape(-1, *[1] * (values.ndim - 1))
-        return np.add.reduceat(terms, level.starts)
-
-    def _back(
-        self, values: Floats, best: np.ufunc, timed: Callable[[Indices, Floats], Floats]
-    ) -> Floats:
-        """Fill in `values` from the final states; `timed` turns the sum over a timed state's rates into its value."""
-        for level in self._backwards:
-            result = self._sums(level, self.weight, values)
-            if (rows := self.timed[level.nodes]).any():
-                result[rows] = timed(level.nodes[rows], result[rows])
-            if (rows := self.choosing[level.nodes]).any():
-                first, counts = (
-                    level.starts[rows],
-                    np.diff(level.starts, append=len(level.edges))[rows],
-                )
-                chosen = values[level.neighbours[first]]
-                for k in range(1, counts.max()):
-                    chosen = best(
-                        chosen, values[level.neighbours[first + np.minimum(k, counts - 1)]]
-                    )
-                result[rows] = chosen
-            values[level.nodes] = result
-        return values
-
-    def _spread(self, weight: Floats) -> Floats:
-        """The mass that reaches each node from the initial one."""
-        mass = np.zeros(self.size)
-        mass[self.initial] = 1
-        for level in self._forwards:
-            mass[level.nodes] += self._sums(level, weight, mass)
-        return mass
-
-    def _by_pattern(self, values: Floats, nodes: NDArray[np.bool_]) -> Floats:
-        sums = np.zeros((self._patterns, *values.shape[1:]))
-        np.add.at(sums, self.pattern[nodes], values[nodes])
-        return sums
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return len(self.timed)
 
     @property
     def is_determined(self) -> bool:
@@ -130,66 +61,191 @@ class Chain:
         return not self.choosing.any()
 
     def distribution(self, grid: Grid) -> Floats:
-        """The probability of each pattern over time, where no choice is open."""
-        start = self._spread(self.weight * ~self.timed[self.source]) * self.timed
-        values = np.zeros(
-            (self.size, len(grid.times))
-        )  # a timed state's probability, and the flow through another
+        """The probability of each pattern over time, as [pattern, time]. No choice may be open."""
+        instant_weight = np.where(self.timed[self.source], 0.0, self.weight)
+        at_time_0 = self._visit_probabilities(instant_weight)
+        # The curve of a timed node is its probability, that of another the flow through it.
+        curves = np.zeros((self.size, len(grid.times)))
         if self.timed[self.initial]:
             first = [self.initial]
-            values[first] = grid.solve(self.exit[first], start[first], values[first])
-        for level in self._forwards:
-            inflow = self._sums(level, self.weight, values)
-            if (rows := self.timed[level.nodes]).any():
-                inflow[rows] = grid.solve(
-                    self.exit[level.nodes[rows]], start[level.nodes[rows]], inflow[rows]
-                )
-            values[level.nodes] = inflow
-        return self._by_pattern(values, self.timed)
+            curves[first] = grid.solve(self._total_weight[first], at_time_0[first], curves[first])
+        for level in self._forward_levels:
+            flow = self._weighted_sums(level, self.weight, curves)
+            is_timed = self.timed[level.nodes]
+            if is_timed.any():
+                nodes = level.nodes[is_timed]
+                exit_rates = self._total_weight[nodes]
+                flow[is_timed] = grid.solve(exit_rates, at_time_0[nodes], flow[is_timed])
+            curves[level.nodes] = flow
+        return self._sums_by_pattern(curves, self.timed)
 
     def final_distribution(self) -> Floats:
-        """The probability of each pattern in the long run, where no choice is open."""
-        jumps = self.weight / np.where(self.timed, self.exit, 1)[self.source]
-        return self._by_pattern(self._spread(jumps), self.exit == 0)
+        """The probability of each pattern in the long run. No choice may be open."""
+        divisor = np.where(self.timed, self._total_weight, 1)
+        jump_probability = self.weight / divisor[self.source]
+        is_final = self._total_weight == 0
+        return self._sums_by_pattern(self._visit_probabilities(jump_probability), is_final)
 
     def extreme(self, pattern: int, best: np.ufunc, grid: Grid) -> Floats:
-        """For every horizon, the least or greatest probability of being in a pattern then, over all schedulers."""
-        start = (self.pattern == pattern).astype(float)
-        values = np.repeat(start[:, None], len(grid.times), axis=1)
-        self._back(
-            values, best, lambda nodes, sums: grid.solve(self.exit[nodes], start[nodes], sums)
-        )
-        return np.array(values[self.initial])
+        """The least or greatest probability of a pattern over time, over all schedulers.
+
+        `best` is `np.minimum` or `np.maximum`. Each point in time has its own best scheduler.
+        """
+        in_pattern = (self.pattern == pattern).astype(float)
+
+        def timed_curves(nodes: Indices, sums: Floats) -> Floats:
+            return grid.solve(self._total_weight[nodes], in_pattern[nodes], sums)
+
+        curves = np.repeat(in_pattern[:, None], len(grid.times), axis=1)
+        self._fill_backwards(curves, best, timed_curves)
+        return np.array(curves[self.initial])  # a copy, so that the other curves can be freed
 
     def final_extreme(self, pattern: int, best: np.ufunc) -> float:
-        """The same in the long run."""
-        values = self._back(
-            (self.pattern == pattern).astype(float),
-            best,
-            lambda nodes, sums: sums / self.exit[nodes],
-        )
+        """The least or greatest probability of a pattern in the long run, over all schedulers."""
+
+        def timed_values(nodes: Indices, sums: Floats) -> Floats:
+            return sums / self._total_weight[nodes]
+
+        values = (self.pattern == pattern).astype(float)
+        self._fill_backwards(values, best, timed_values)
         return float(values[self.initial])
 
     def fewest_failures(self) -> Floats:
-        """For each pattern the fewest spontaneous failures that lead to it."""
-        cost = self.timed[self.source] & (self._phases[self.target] <= self._phases[self.source])
-        fewest = np.full(self.size, np.inf)
-        fewest[self.initial] = 0
-        for level in self._forwards:
-            fewest[level.nodes] = np.minimum.reduceat(
-                fewest[level.neighbours] + cost[level.edges], level.starts
-            )
-        least = np.full(self._patterns, np.inf)
-        np.minimum.at(least, self.pattern[self.timed], fewest[self.timed])
-        return least
+        """For each pattern, the fewest spontaneous failures that lead to it: a shortest path."""
+        passes_a_phase = self.phases[self.target] > self.phases[self.source]
+        is_failure = self.timed[self.source] & ~passes_a_phase
+        distance = np.full(self.size, np.inf)
+        distance[self.initial] = 0
+        for level in self._forward_levels:
+            by_edge = distance[level.neighbours] + is_failure[level.edges]
+            distance[level.nodes] = np.minimum.reduceat(by_edge, level.starts)
+        fewest = np.full(self.pattern_count, np.inf)
+        np.minimum.at(fewest, self.pattern[self.timed], distance[self.timed])
+        return fewest
+
+    def highest_exit_rate(self) -> float:
+        """The rate at which the fastest timed node is left."""
+        return float(self._total_weight[self.timed].max())
+
+    def longest_mean_time(self) -> float:
+        """The greatest sum of mean sojourn times along any path."""
+        longest = np.zeros(self.size)
+        for level in self._backward_levels:
+            sojourn = self.timed[level.nodes] / self._total_weight[level.nodes]
+            afterwards = np.maximum.reduceat(longest[level.neighbours], level.starts)
+            longest[level.nodes] = sojourn + afterwards
+        return float(longest[self.initial])
 
     @cached_property
-    def longest_mean(self) -> float:
-        """The greatest sum of mean sojourn times along a path."""
-        longest = np.zeros(self.size)
-        for level in self._backwards:
-            own = self.timed[level.nodes] / self.exit[level.nodes]
-            longest[level.nodes] = own + np.maximum.reduceat(
-                longest[level.neighbours], level.starts
-            )
-        return float(longest[self.initial])
+    def _total_weight(self) -> Floats:
+        """The sum over each node's edges. For a timed node that is its exit rate."""
+        return np.bincount(self.source, self.weight, self.size).astype(np.float64)
+
+    @cached_property
+    def _height(self) -> Indices:
+        return heights(self.size, self.source, self.target)
+
+    @cached_property
+    def _backward_levels(self) -> list[GraphLevel]:
+        """From the final nodes to the initial one. A node's neighbours are its successors."""
+        return graph_levels(self.source, self.target, self._height)
+
+    @cached_property
+    def _forward_levels(self) -> list[GraphLevel]:
+        """From the initial node to the final ones. A node's neighbours are its predecessors."""
+        return graph_levels(self.target, self.source, -self._height)
+
+    def _visit_probabilities(self, edge_probability: Floats) -> Floats:
+        """The probability that a random walk from the initial node passes through each node."""
+        visits = np.zeros(self.size)
+        visits[self.initial] = 1
+        for level in self._forward_levels:
+            visits[level.nodes] = self._weighted_sums(level, edge_probability, visits)
+        return visits
+
+    def _fill_backwards(
+        self, values: Floats, best: np.ufunc, timed_values: Callable[[Indices, Floats], Floats]
+    ) -> None:
+        """Compute the `values` of all nodes from those of the final ones.
+
+        `timed_values` is given some timed nodes, with the sums of rate times successor's value.
+        """
+        for level in self._backward_levels:
+            result = self._weighted_sums(level, self.weight, values)
+            is_timed = self.timed[level.nodes]
+            if is_timed.any():
+                result[is_timed] = timed_values(level.nodes[is_timed], result[is_timed])
+            is_choosing = self.choosing[level.nodes]
+            if is_choosing.any():
+                result[is_choosing] = _best_of_neighbours(level, is_choosing, values, best)
+            values[level.nodes] = result
+
+    def _weighted_sums(self, level: GraphLevel, weight: Floats, values: Floats) -> Floats:
+        """For each node of a level, the sum of edge weight times neighbour's value or curve."""
+        level_weight = weight[level.edges]
+        are_curves = values.ndim == 2
+        if are_curves and len(weight) > _SPARSE_FROM:
+            return _sparse_product(level, level_weight, values)
+        terms = values[level.neighbours]
+        terms *= level_weight[:, None] if are_curves else level_weight
+        return np.add.reduceat(terms, level.starts)
+
+    def _sums_by_pattern(self, values: Floats, is_counted: Flags) -> Floats:
+        sums = np.zeros((self.pattern_count, *values.shape[1:]))
+        np.add.at(sums, self.pattern[is_counted], values[is_counted])
+        return sums
+
+
+def chain_of(
+    matrix: Matrix, initial: int, pattern: Indices, pattern_count: int, phases: Indices
+) -> Chain:
+    """The graph of a matrix without cycles. `pattern` and `phases` have an entry for each state.
+
+    The nodes are the states, followed by the choices of those states that have several.
+    """
+    state_count = len(matrix.timed)
+    is_choosing = np.diff(matrix.first_choice) > 1
+    open_choices = np.flatnonzero(is_choosing[matrix.state_of_choice])
+    node_of_choice = matrix.state_of_choice.copy()
+    node_of_choice[open_choices] = state_count + np.arange(len(open_choices))
+
+    def for_all_nodes(of_states: NDArray[Any]) -> NDArray[Any]:
+        return np.concatenate([of_states, np.zeros(len(open_choices), of_states.dtype)])
+
+    # The edges are the matrix's entries, followed by one from a state to each open choice.
+    return Chain(
+        initial=initial,
+        source=np.concatenate(
+            [node_of_choice[matrix.choice], matrix.state_of_choice[open_choices]]
+        ),
+        target=np.concatenate([matrix.target, node_of_choice[open_choices]]),
+        weight=np.concatenate([matrix.weight, np.ones(len(open_choices))]),
+        timed=for_all_nodes(matrix.timed),
+        choosing=for_all_nodes(is_choosing),
+        pattern=for_all_nodes(pattern),
+        pattern_count=pattern_count,
+        phases=for_all_nodes(phases),
+    )
+
+
+def _sparse_product(level: GraphLevel, level_weight: Floats, curves: Floats) -> Floats:
+    """The weighted sums as one matrix product, which needs no copy of a curve for each edge."""
+    from scipy.sparse import csr_array
+
+    row_bounds = np.append(level.starts, len(level.edges))
+    shape = (len(level.nodes), len(curves))
+    matrix = csr_array((level_weight, level.neighbours, row_bounds), shape=shape)
+    return np.asarray(matrix @ curves)
+
+
+def _best_of_neighbours(
+    level: GraphLevel, is_wanted: Flags, values: Floats, best: np.ufunc
+) -> Floats:
+    """For some nodes of a level, the least or the greatest of their neighbours' values."""
+    first_edge = level.starts[is_wanted]
+    edge_count = np.diff(level.starts, append=len(level.edges))[is_wanted]
+    best_so_far = values[level.neighbours[first_edge]]
+    for offset in range(1, edge_count.max()):
+        edge = first_edge + np.minimum(offset, edge_count - 1)  # a node with fewer repeats its last
+        best_so_far = best(best_so_far, values[level.neighbours[edge]])
+    return best_so_far

@@ -1,96 +1,112 @@
-"""Points in time on which curves are held, and the scalar equation that is solved on them.
+"""The points in time at which curves, such as the unreliability, are computed.
 
-The panels grow geometrically, so every time scale gets the same relative accuracy. Each has the nodes of
-Radau IIA collocation, which is stable however fast a state is left.
+Time is cut into panels that grow geometrically. So every time scale gets the same relative
+accuracy, and the cost grows only with the logarithm of the spread of the rates. Within a panel
+the points are those of Radau collocation. The error is estimated by halving the panels.
 """
 
 import math
-from collections.abc import Sequence
-from functools import cache
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from faultbridge.measures.radau import STAGES, radau_method, solve_decay
+from faultbridge.measures.radau import Floats as Floats
+from faultbridge.runtime.errors import LimitError
 
-NODES = 8
+# Two grids, one twice as fine as the other, have to agree this well, relatively.
+ACCURACY = 1e-7
 
+# After this many mean lives, the probability of still working is below 1e-24.
+MEAN_LIVES = 60
 
-@cache
-def _collocation() -> tuple[
-    Floats, Floats, NDArray[np.complex128], NDArray[np.complex128], NDArray[np.complex128]
-]:
-    """The nodes and weights on [0, 1], and one of each conjugate pair of the method's eigenvalues and eigenvectors."""
-    from numpy.polynomial import legendre
-
-    roots = np.sort(legendre.legroots([0] * (NODES - 1) + [-1, 1]).real)
-    basis = np.linalg.inv(legendre.legvander(roots, NODES - 1))
-    matrix = legendre.legval(roots, legendre.legint(basis, lbnd=-1)).T / 2
-    values, vectors = np.linalg.eig(matrix)
-    upper = values.imag > 0
-    return (
-        (roots + 1) / 2,
-        matrix[-1],
-        values[upper],
-        np.linalg.inv(vectors)[upper],
-        2 * vectors[:, upper],
-    )
+_MOST_GRIDS = 10
+_TINY = 1e-300  # just above the doubles that have lost digits to underflow
+_FIRST_PANEL = 1 / 16  # of the shortest time scale, on the coarsest grid
 
 
+class TimeScales(NamedTuple):
+    """When a curve changes: no faster than at `highest_rate`, and no longer after `end`."""
+
+    highest_rate: float
+    end: float
+
+
+@dataclass(frozen=True)
 class Grid:
-    """Time 0, then `NODES` points in each panel. A curve is an array over these points, along its last axis."""
+    """Time 0, and then `STAGES` points in each panel between two neighbouring `borders`.
 
-    def __init__(
-        self, first: float, last: float, per_octave: int, stops: Sequence[float] = ()
-    ) -> None:
-        """Panels from [0, `first`] until `last` is covered; each of `stops` ends one."""
-        low, high = math.floor(math.log2(first)), math.ceil(math.log2(last))
-        ends = 2.0 ** (np.arange(low * per_octave, max(high, low) * per_octave + 1) / per_octave)
-        self.key = (low, high, per_octave, tuple(stops))
-        self._ends = np.array(sorted({0.0, *ends.tolist(), *stops}))
-        self._widths = np.diff(self._ends)
-        nodes, weights, *_ = _collocation()
-        self.times: Floats = np.append(0.0, self._ends[:-1, None] + self._widths[:, None] * nodes)
-        self.weights: Floats = np.append(0.0, self._widths[:, None] * weights)
+    A *curve* is an array with a value for each of these points, along its last axis.
+    """
 
-    def index(self, stop: float) -> int:
-        """The point at one of the stops."""
-        return NODES * int(np.searchsorted(self._ends, stop))
+    borders: tuple[float, ...]
 
-    def solve(self, rates: Floats, start: Floats, source: Floats) -> Floats:
-        """For each row the solution of y' = source - rate * y from y(0) = start."""
-        _, _, values, into, back = _collocation()
-        count, panels = len(rates), len(self._widths)
-        distinct, which = np.unique(rates, return_inverse=True)
-        scaled = self._widths[:, None] * values
-        damping = 1 / (1 + distinct[:, None, None] * scaled)
-        # Within a panel: what the value at its start becomes, and what the source adds.
-        # For a slow state the loss is computed, not the rest, whose rounding would add up over the panels.
-        slow = (distinct[:, None] * self._widths < 1)[:, :, None]
-        kept = _real_product(
-            np.where(slow, damping * scaled * distinct[:, None, None], damping) * into.sum(axis=1),
-            back,
-        )
-        carried = np.where(slow, 1 - kept, kept)[which]
-        pairs = np.stack([into.real, into.imag], axis=1).reshape(NODES, NODES)
-        modes = (
-            (source[:, 1:].reshape(-1, NODES) @ pairs.T)
-            .view(np.complex128)
-            .reshape(count, panels, -1)
-        )
-        modes *= (damping * scaled)[which]
-        added = _real_product(modes, back)
-        starts = np.empty((panels, count))
-        starts[0] = start
-        factor, offset = carried[:, :, -1].T.copy(), added[:, :, -1].T.copy()
-        for panel in range(panels - 1):
-            starts[panel + 1] = starts[panel] * factor[panel] + offset[panel]
-        carried *= starts.T[:, :, None]
-        carried += added
-        return np.concatenate([start[:, None], carried.reshape(count, -1)], axis=1)
+    @cached_property
+    def times(self) -> Floats:
+        """The time of each point."""
+        panel_starts = np.array(self.borders[:-1])
+        within_panels = self._widths[:, None] * radau_method().points
+        return np.append(0.0, panel_starts[:, None] + within_panels)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """The quadrature weights: the integral of a curve is `curve @ weights`."""
+        return np.append(0.0, self._widths[:, None] * radau_method().weights)
+
+    @cached_property
+    def _widths(self) -> Floats:
+        return np.diff(self.borders)
+
+    def index(self, border: float) -> int:
+        """The number of the point that lies on one of the borders."""
+        return STAGES * bisect_left(self.borders, border)
+
+    def solve(self, rates: Floats, start: Floats, inflow: Floats) -> Floats:
+        """For each row, the curve y with y' = inflow - rate * y and y(0) = start."""
+        count = len(rates)
+        inflow_by_panel = inflow[:, 1:].reshape(count, -1, STAGES)
+        solution = solve_decay(self._widths, rates, start, inflow_by_panel)
+        return np.concatenate([start[:, None], solution.reshape(count, -1)], axis=1)
 
 
-def _real_product(modes: NDArray[np.complex128], back: NDArray[np.complex128]) -> Floats:
-    pairs = np.stack([back.real.T, -back.imag.T], axis=1).reshape(NODES, NODES)
-    product: Floats = np.ascontiguousarray(modes).view(np.float64).reshape(-1, NODES) @ pairs
-    return product.reshape(*modes.shape[:2], NODES)
+def geometric_grid(first: float, last: float, per_octave: int, stops: Sequence[float] = ()) -> Grid:
+    """A grid from 0 to `last` or beyond, whose first panel ends at `first` or before.
+
+    Each doubling of time has `per_octave` panels, and each of the `stops` is a border too.
+    """
+    lowest_octave = math.floor(math.log2(first))
+    highest_octave = max(math.ceil(math.log2(last)), lowest_octave)
+    steps = np.arange(lowest_octave * per_octave, highest_octave * per_octave + 1)
+    borders = 2.0 ** (steps / per_octave)
+    return Grid(tuple(sorted({0.0, *borders.tolist(), *stops})))
+
+
+def finer_grids(scales: Sequence[TimeScales], stops: Sequence[float] = ()) -> Iterator[Grid]:
+    """Ever finer grids for a product of curves that have these `scales`.
+
+    They reach to the last of the `stops`, or without any until nothing changes any more.
+    """
+    total_rate = sum(scale.highest_rate for scale in scales) or 1.0
+    positive_stops = [stop for stop in stops if stop]
+    first = min([1 / total_rate, *positive_stops]) * _FIRST_PANEL
+    last = max(stops) if stops else max(scale.end for scale in scales)
+    for refinement in range(_MOST_GRIDS):
+        # The first panel shrinks faster than the others, since a curve such as Weibull's is not
+        # smooth at time 0.
+        first_border = max(first / 4**refinement, _TINY)
+        yield geometric_grid(first_border, max(last, first), 2**refinement, stops)
+
+
+def converged(values_on: Callable[[Grid], Floats], grids: Iterable[Grid]) -> list[float]:
+    """The values on the first of the grids on which they agree with those on the one before."""
+    previous = None
+    for grid in grids:
+        current = values_on(grid)
+        if previous is not None and np.allclose(previous, current, rtol=ACCURACY, atol=_TINY):
+            return [float(value) for value in current]
+        previous = current
+    raise LimitError(f"the integration did not reach a relative accuracy of {ACCURACY:g}")

@@ -1,106 +1,142 @@
-"""Which events matter most: what the whole tree gains, under the same claims, if one of them is twice as good."""
+"""Which events matter most: what the tree gains, under the same claims, if one is twice as good.
+
+This is a finite-difference sensitivity of the MTTF. Unlike Birnbaum's importance it needs no
+mission time, and it has a meaning for events below dynamic gates.
+"""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from faultbridge.measures.blocks import PartSolver
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
 from faultbridge.reduce.modules.split import Split
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import quoted
-from faultbridge.tree.model import Event, FaultTree
+from faultbridge.tree.model import Distribution, Event, FaultTree
 from faultbridge.tree.semantics.system import System
 
-# Work is counted in states built, not in seconds, so that the same input always gives the same list.
+Measure = Literal["mttf", "failure_probability"]
+
+# Work is counted in states built, not in seconds, so that one input always gives the same list.
 BUDGET = 400_000
-_PER_NODE = (
-    2  # putting the tree together again costs about as much as this many states for each node
-)
-_DIGITS = 7  # the integration is good for no more
+# Putting the tree together again costs about as much as this many states for each of its nodes.
+_STATES_PER_NODE = 2
+_DECIMALS = 7  # the integration is good for no more
+
+
+class EventGain(NamedTuple):
+    """The fraction by which a measure improves if an event is twice as good. It can be < 0."""
+
+    event: str
+    gain: float
 
 
 @dataclass(frozen=True)
 class Importance:
-    """`gains` has events, the most important first, each with the share by which the `measure` improves.
+    """The events, ranked by their `gains` in one `measure`, the most important first.
 
     The events in `skipped` were not evaluated, because the budget ran out.
     """
 
-    measure: Literal["mttf", "failure_probability"]
-    gains: tuple[tuple[str, float], ...]
+    measure: Measure
+    gains: tuple[EventGain, ...]
     skipped: tuple[str, ...]
 
 
 def importance(
     tree: FaultTree, lifetime: Lifetime, parts: PartSolver, budget: float = BUDGET
 ) -> Importance:
-    """The share of MTTF gained if an event's rate or probability is halved, or its time scale doubled.
+    """The relative gain in MTTF if an event's rate or probability is halved, or its scale doubled.
 
-    Where the MTTF is infinite, the share by which the probability of ever failing falls. Where the order of
-    dependents matters, the worst order is taken. `lifetime` has to keep the events of `tree`, and `parts` those of
-    `lifetime`: then each event costs one build of its own part, and equal parts share theirs.
+    Where the MTTF is infinite, it is the fraction by which the probability of ever failing falls.
+    Where the order of dependents matters, the worst order is taken.
+
+    `lifetime` has to keep the events of `tree`, and `parts` has to be the solver that made it.
+    Each event then costs one build of its own part, and equal parts are built once.
     """
-    finite = lifetime.mttf("min") < math.inf
+    measure: Measure = "mttf" if lifetime.mttf("min") < math.inf else "failure_probability"
+    baseline = _value(lifetime, measure)
+    if baseline == 0:  # no change is a fraction of that
+        return Importance(measure, gains=(), skipped=())
 
-    def worth(life: Lifetime) -> float:
-        return life.mttf("min") if finite else life.failure_probability("min")
-
-    base, split = worth(lifetime), lifetime.split
-    built = {id(part) for part in lifetime.parts}
-    gains, skipped = [], []
-    # Should the budget run out, the events that fail soonest have been seen.
-    for event in sorted(
-        tree.events, key=lambda event: (not event.distribution and not event.prob, -event.rate)
-    ):
-        if _improved(event) is None or not base:
-            continue
-        # Splitting may have changed its dormancy, or dropped it because the top does not depend on it.
-        kept = split.system.nodes.get(event.name)
-        better = _improved(kept) if isinstance(kept, Event) else None
-        if better is None:
-            gains.append((event.name, 0.0))
+    paid_for = set(lifetime.parts)
+    gains = []
+    skipped = []
+    for name in _improvable_events(tree.events):
+        # Splitting may have changed the event's dormancy, or dropped it as irrelevant to the top.
+        event = lifetime.split.system.nodes.get(name)
+        if not isinstance(event, Event) or not _is_improvable(event):
+            gains.append(EventGain(name, 0.0))
         elif budget <= 0:
-            skipped.append(event.name)
+            skipped.append(name)
         else:
-            progress.report(f"weighing the event {quoted(event.name)}")
-            changed = solve_lifetime(_with_event(split, better), parts)
-            new = {id(part): part.states for part in changed.parts if id(part) not in built}
-            built.update(new)
-            budget -= sum(new.values()) + _PER_NODE * len(split.system.nodes)
-            change = worth(changed) / base - 1
-            gains.append((event.name, round(change if finite else -change, _DIGITS) + 0.0))
-    gains.sort(key=lambda entry: -abs(entry[1]))
-    return Importance("mttf" if finite else "failure_probability", tuple(gains), tuple(skipped))
+            progress.report(f"weighing the event {quoted(name)}")
+            improved_split = _with_event(lifetime.split, _improved(event))
+            improved = solve_lifetime(improved_split, parts, similar=lifetime)
+            budget -= sum(part.states for part in set(improved.parts) - paid_for)
+            budget -= _STATES_PER_NODE * len(improved_split.system.nodes)
+            paid_for.update(improved.parts)
+            gains.append(EventGain(name, _gain(baseline, _value(improved, measure), measure)))
+    gains.sort(key=lambda entry: -abs(entry.gain))
+    return Importance(measure, tuple(gains), tuple(skipped))
 
 
-def _improved(event: Event) -> Event | None:
-    """None for an event that never fails of itself, or that has failed for certain."""
-    if event.distribution and event.distribution.name == "weibull":
-        return replace(
-            event, distribution=replace(event.distribution, second=2 * event.distribution.second)
-        )
-    if event.distribution:
-        return replace(
-            event,
-            distribution=replace(
-                event.distribution, first=event.distribution.first + Fraction(math.log(2))
-            ),
-        )
+def _value(lifetime: Lifetime, measure: Measure) -> float:
+    """The measure under the worst order of dependents."""
+    if measure == "mttf":
+        return lifetime.mttf("min")
+    return lifetime.failure_probability("min")
+
+
+def _gain(before: float, after: float, measure: Measure) -> float:
+    growth = after / before - 1
+    gain = growth if measure == "mttf" else -growth
+    return round(gain, _DECIMALS) + 0.0  # the sum turns -0.0 into 0.0
+
+
+def _improvable_events(events: Iterable[Event]) -> list[str]:
+    """Their names, those that fail soonest first, in case the budget runs out."""
+
+    def urgency(event: Event) -> tuple[bool, Fraction]:
+        has_a_rate = not event.distribution and not event.prob
+        return has_a_rate, -event.rate
+
+    return [event.name for event in sorted(events, key=urgency) if _is_improvable(event)]
+
+
+def _is_improvable(event: Event) -> bool:
+    """False for an event that never fails of itself, or that has failed for certain."""
     if event.prob is not None:
-        return replace(event, prob=event.prob / 2) if 0 < event.prob < 1 else None
-    return replace(event, rate=event.rate / 2) if event.rate else None
+        return 0 < event.prob < 1
+    return bool(event.distribution or event.rate)
+
+
+def _improved(event: Event) -> Event:
+    if event.distribution:
+        return replace(event, distribution=_twice_as_long(event.distribution))
+    if event.prob is not None:
+        return replace(event, prob=event.prob / 2)
+    return replace(event, rate=event.rate / 2)
+
+
+def _twice_as_long(distribution: Distribution) -> Distribution:
+    if distribution.name == "weibull":
+        scale = distribution.second
+        return replace(distribution, second=2 * scale)
+    mean_of_logarithm = distribution.first
+    return replace(distribution, first=mean_of_logarithm + Fraction(math.log(2)))
 
 
 def _with_event(split: Split, event: Event) -> Split:
-    """How a tree splits does not depend on the size of a rate, so that need not be done again."""
+    """The split with one event replaced. How a tree splits does not depend on a rate's size."""
 
-    def changed(system: System) -> System:
-        return (
-            replace(system, nodes={**system.nodes, event.name: event})
-            if event.name in system.nodes
-            else system
-        )
+    def with_event(system: System) -> System:
+        if event.name not in system.nodes:
+            return system
+        return replace(system, nodes={**system.nodes, event.name: event})
 
-    return replace(split, system=changed(split.system), parts=tuple(map(changed, split.parts)))
+    parts = tuple(with_event(part) for part in split.parts)
+    return replace(split, system=with_event(split.system), parts=parts)

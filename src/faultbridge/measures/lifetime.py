@@ -1,68 +1,65 @@
-"""The measures of a whole tree, put together from its blocks."""
+"""The measures of a whole tree, put together from those of its independent blocks."""
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from faultbridge.measures.bdd import Diagram, blocks
-from faultbridge.measures.blocks import Block, PartSolver, PlainEvent
-from faultbridge.measures.grid import Floats, Grid
+from faultbridge.measures.blocks import Block, Claims, PartSolver
+from faultbridge.measures.diagram import (
+    FAILED,
+    WORKS,
+    Diagram,
+    Outputs,
+    Pattern,
+    block_order,
+    build_diagram,
+)
+from faultbridge.measures.grid import ACCURACY, Floats, Grid, converged, finer_grids
+from faultbridge.measures.part import Part
+from faultbridge.measures.plain_event import PlainEvent
 from faultbridge.reduce.modules.signature import estimated_states
 from faultbridge.reduce.modules.split import Split
 from faultbridge.runtime import progress
-from faultbridge.runtime.errors import LimitError
+from faultbridge.runtime.errors import InternalError
 from faultbridge.storm.space import Goal
 from faultbridge.tree.model import Event
-
-# Two grids, one twice as fine as the other, have to agree this well; the finer one's result is taken.
-_AGREEMENT = 1e-7
-_REFINEMENTS = 10
+from faultbridge.tree.semantics.system import System
 
 # Up to this estimate of its states, a tree is solved whole where its parts give only a bound.
 AFFORDABLE_STATES = 20_000
 
+_MOST_REMEMBERED_BLOCKS = 1000
 
-def solve_lifetime(split: Split, solver: PartSolver, free: Collection[str] = ()) -> "Lifetime":
-    """Have Storm build each part, and put the parts together."""
-    return Lifetime(split, solver, free)
+# From the number of a block to an array with a row for each of its patterns.
+RowsOfBlock = Callable[[int], Floats]
 
 
+@dataclass(frozen=True, eq=False)
 class Lifetime:
-    """The time until the top of a split system fails. In the parts with the outputs `free`, claims are choices.
+    """The time until the top of a tree fails. `solve_lifetime` makes one.
 
-    Where choices are open, the goal "max" gives the longest life and "min" the shortest. Each part then does its
-    best for every horizon separately: exact for probabilities, and a bound on the mean (see `is_exact`).
+    `parts` are the solved parts of the `split`. `blocks` has them and the plain events in the
+    order of the `diagram`, and `outputs` has the outputs of each block.
+
+    Where choices are open, the goal "max" gives the longest life and "min" the shortest. Each part
+    then does its best for every point in time separately. That is exact for probabilities, but only
+    a bound on the MTTF, unless the tree `is_one_part`.
     """
 
-    def __init__(self, split: Split, parts: PartSolver, free: Collection[str] = ()) -> None:
-        while True:
-            jobs = [(part, "free" if part.outputs[0] in free else "given") for part in split.parts]
-            self.parts = parts.solve(jobs, with_mttf=not split.logic)  # type: ignore[arg-type]
-            # Open choices have no joint distribution: such a part grows until it has a single output.
-            unsure = [
-                n
-                for n, part in enumerate(self.parts)
-                if not part.is_determined and len(part.patterns[0]) > 1
-            ]
-            if not unsure:
-                break
-            split = split.merged({split.module_of[number] for number in unsure})
-        self.split = split
-        self._outputs = blocks(split)
-        plain: dict[Event, PlainEvent] = {}
-        self._blocks: list[Block] = []
-        for name, *_ in self._outputs:
-            if name in split.part_of:
-                self._blocks.append(self.parts[split.part_of[name]])
-            else:
-                event = split.system.nodes[name]
-                assert isinstance(event, Event)
-                self._blocks.append(plain.setdefault(replace(event, name=""), PlainEvent(event)))
-        self._diagram = Diagram(split, self._outputs, [block.patterns for block in self._blocks])
-        self.is_determined = all(block.is_determined for block in self._blocks)
-        self._mttf: dict[Hashable, float] = {}
+    split: Split
+    parts: Sequence[Part]
+    outputs: Sequence[Outputs]
+    blocks: Sequence[Block]
+    diagram: Diagram
+    _known_mttf: dict[Goal, float] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def is_determined(self) -> bool:
+        """Whether no choice is open, so that the goal makes no difference."""
+        return all(part.is_determined for part in self.parts)
 
     @property
     def is_one_part(self) -> bool:
@@ -70,119 +67,225 @@ class Lifetime:
         return bool(self.parts) and not self.split.logic
 
     def estimated_states(self, root: str | None = None) -> float:
-        """About how many states the whole tree, or one of its modules, would have."""
-        return estimated_states(
-            self.split, root or self.split.top, [part.states for part in self.parts]
-        )
+        """About how many states the whole tree, or its module at `root`, would have as one part."""
+        part_sizes = [part.states for part in self.parts]
+        return estimated_states(self.split, root or self.split.top, part_sizes)
 
     def mttf(self, goal: Goal = "max") -> float:
-        """The mean time to failure."""
+        """The mean time to failure: the integral of the reliability over all time."""
         if self.is_one_part:
             return self.parts[0].mttf[goal]
-        key = self.is_determined or goal
-        if key not in self._mttf:
-            self._mttf[key] = math.inf
-            if not self.may_survive(goal):
-                progress.report("integrating")
-                self._mttf[key] = self._converged(
-                    lambda grid: self.curve(grid, goal, 0)[None] @ grid.weights
-                )[0]
-        return self._mttf[key]
+        if self.is_determined:
+            goal = "max"
+        if goal not in self._known_mttf:
+            self._known_mttf[goal] = self._integrate_reliability(goal)
+        return self._known_mttf[goal]
 
     def unreliability(self, times: Sequence[float], goal: Goal = "max") -> list[float]:
         """The probability of having failed at each of these times."""
+        if not times:
+            return []
 
-        def values(grid: Grid) -> Floats:
-            return self.curve(grid, goal, 1)[[grid.index(time) for time in times]]
+        def at_times(grid: Grid) -> Floats:
+            points = [grid.index(time) for time in times]
+            return self.unreliability_curve(grid, goal)[points]
 
-        return (
-            [min(max(value, 0.0), 1.0) for value in self._converged(values, times)] if times else []
-        )
+        return [_as_probability(value) for value in converged(at_times, self.grids(times))]
 
     def failure_probability(self, goal: Goal = "max") -> float:
         """The probability of ever failing."""
         if not self.may_survive(goal):
             return 1.0
-        return float(self._probability(self._per_block(lambda block: block.final(goal)), 1))
+        final = self._by_block_number(lambda block: block.final(goal))
+        return float(self._probability(FAILED, final))
+
+    def may_survive(self, goal: Goal) -> bool:
+        """Whether the top may never fail. No product is formed, since that could underflow."""
+        final = self._by_block_number(lambda block: block.final(goal))
+
+        def may_survive_from(block: int, successors: list[bool]) -> bool:
+            branches = zip(final(block), successors)
+            return any(probability > 0 and survives for probability, survives in branches)
+
+        return self.diagram.fold(works=True, failed=False, combine=may_survive_from)
 
     def fault_tolerance(self) -> float:
         """The fewest spontaneous failures that fail the top; infinite if none do."""
-        fewest = self._per_block(lambda block: block.fewest_failures())
-        least = self._diagram.fold(
-            math.inf, 0.0, lambda b, rest: min(n + r for n, r in zip(fewest(b), rest))
-        )
-        return least if least == math.inf else int(least)
+        fewest = self._by_block_number(lambda block: block.fewest_failures())
+
+        def fewest_from(block: int, successors: list[float]) -> float:
+            least: float = min(own + rest for own, rest in zip(fewest(block), successors))
+            return least
+
+        failures = self.diagram.fold(works=math.inf, failed=0.0, combine=fewest_from)
+        return failures if failures == math.inf else int(failures)
+
+    def grids(self, stops: Sequence[float] = ()) -> Iterator[Grid]:
+        """Ever finer grids: up to the last of the `stops`, or until nothing changes any more."""
+        return finer_grids([block.time_scales for block in self.blocks], stops)
+
+    def reliability_curve(self, grid: Grid, goal: Goal) -> Floats:
+        """The probability over time that the top works."""
+        return self.curve(grid, goal, WORKS)
+
+    def unreliability_curve(self, grid: Grid, goal: Goal) -> Floats:
+        """The probability over time that the top has failed."""
+        return self.curve(grid, goal, FAILED)
+
+    def birnbaum_curve(self, output: str, grid: Grid, goal: Goal) -> Floats:
+        """The probability over time that the top works if, and only if, a block does.
+
+        This is Birnbaum's importance of the block, which has `output` as its only output.
+        """
+        if_it_works = self.curve(grid, goal, WORKS, given=(output, WORKS))
+        if_it_has_failed = self.curve(grid, goal, WORKS, given=(output, FAILED))
+        return if_it_works - if_it_has_failed
+
+    def survival_of(self, output: str, grid: Grid, goal: Goal) -> Floats:
+        """The probability over time that the block works which has `output` as its only output."""
+        block = self.blocks[self.outputs.index((output,))]
+        return np.array(block.curves(grid, goal)[WORKS])
 
     def curve(
         self, grid: Grid, goal: Goal, failed: int, given: tuple[str, int] | None = None
     ) -> Floats:
-        """The probability over time that the top works (0) or has failed (1), if wanted `given` one output's status."""
-        curves = self._per_block(lambda block: block.curves(grid, goal))
-        fixed = -1 if given is None else self._outputs.index(given[:1])
-        certain = np.eye(2)[0 if given is None else given[1]]
-        return self._probability(lambda b: certain if b == fixed else curves(b), failed) + np.zeros(
-            len(grid.times)
-        )
+        """The probability over time that the top `WORKS` or has `FAILED`, as `failed` says.
 
-    def survival_of(self, output: str, grid: Grid, goal: Goal) -> Floats:
-        """The probability over time that a block with one output works."""
-        return np.array(self._blocks[self._outputs.index((output,))].curves(grid, goal)[0])
+        `given` is a condition: the only output of a block, and its status.
+        """
+        curves = self._by_block_number(lambda block: block.curves(grid, goal))
+        if given is not None:
+            output, status = given
+            curves = _with_known_status(curves, self.outputs.index((output,)), status)
+        # The probability is a single number if it depends on no block's curve.
+        return self._probability(failed, curves) + np.zeros(len(grid.times))
 
-    def grids(self, stops: Sequence[float] = ()) -> Iterator[Grid]:
-        """Ever finer grids: up to the last of the stops, or without any until nothing changes any more."""
-        spans = [block.span for block in self._blocks]
-        fastest = sum(rate for rate, _ in spans) or 1.0
-        first = min([1 / fastest, *(stop for stop in stops if stop)]) / 16
-        last = max(stops) if stops else max(end for _, end in spans)
-        for level in range(_REFINEMENTS):
-            yield Grid(
-                max(first / 4**level, 1e-300), max(last, first), 2**level, sorted(set(stops))
-            )
+    def _integrate_reliability(self, goal: Goal) -> float:
+        if self.may_survive(goal):
+            return math.inf
+        progress.report("integrating")
 
-    def _converged(
-        self, values: Callable[[Grid], Floats], stops: Sequence[float] = ()
-    ) -> list[float]:
-        previous = None
-        for grid in self.grids(stops):
-            current = values(grid)
-            if previous is not None and np.allclose(
-                previous, current, rtol=_AGREEMENT, atol=1e-300
-            ):
-                return [float(value) for value in current]
-            previous = current
-        raise LimitError(f"the integration did not reach a relative accuracy of {_AGREEMENT:g}")
+        def integral(grid: Grid) -> Floats:
+            return self.reliability_curve(grid, goal)[None] @ grid.weights
 
-    def _per_block(self, function: Callable[[Block], Floats]) -> Callable[[int], Floats]:
-        """`function` by block number. The last few results are kept, since equal blocks tend to stand together."""
+        (mttf,) = converged(integral, self.grids())
+        return mttf
+
+    def _probability(self, status: int, probabilities: RowsOfBlock) -> Floats:
+        """The probability that the top has this status, by Shannon expansion along the diagram.
+
+        It is a sum of products with no subtraction, so tiny values keep their digits.
+        """
+        impossible = np.zeros(())
+        certain = np.ones(())
+
+        def probability_from(block: int, successors: list[Floats]) -> Floats:
+            total = impossible
+            for own, rest in zip(probabilities(block), successors):
+                # Many successors are terminal nodes, for which the arithmetic on curves is saved.
+                if rest is not impossible:
+                    term = own if rest is certain else own * rest
+                    total = term if total is impossible else total + term
+            return total
+
+        if status == FAILED:
+            return self.diagram.fold(works=impossible, failed=certain, combine=probability_from)
+        return self.diagram.fold(works=certain, failed=impossible, combine=probability_from)
+
+    def _by_block_number(self, rows_of: Callable[[Block], Floats]) -> RowsOfBlock:
+        """`rows_of` with a cache. A small one is enough, as equal blocks tend to stand together."""
         known: dict[int, Floats] = {}
 
-        def lookup(number: int) -> Floats:
-            block = self._blocks[number]
+        def look_up(number: int) -> Floats:
+            block = self.blocks[number]
             if id(block) not in known:
-                if len(known) > 1000:
+                if len(known) > _MOST_REMEMBERED_BLOCKS:
                     known.clear()
-                known[id(block)] = function(block)
+                known[id(block)] = rows_of(block)
             return known[id(block)]
 
-        return lookup
+        return look_up
 
-    def _probability(self, rows: Callable[[int], Floats], failed: int) -> Floats:
-        """A sum of products of probabilities, with no subtraction: tiny values keep their digits."""
-        zero, one = np.zeros(()), np.ones(())
 
-        def combine(block: int, rest: list[Floats]) -> Floats:
-            terms = [
-                row if value is one else row * value
-                for row, value in zip(rows(block), rest)
-                if value is not zero
-            ]
-            return sum(terms[1:], terms[0]) if terms else zero
+def solve_lifetime(
+    split: Split, solver: PartSolver, free: Collection[str] = (), similar: Lifetime | None = None
+) -> Lifetime:
+    """Have Storm build each part, and put the parts together under the static top.
 
-        return self._diagram.fold(zero if failed else one, one if failed else zero, combine)
+    In the parts whose first output is in `free`, the claims are open choices.
+    The decision diagram of a `similar` lifetime is used again if it fits.
+    """
+    split, parts = _solve_parts(split, solver, free)
+    outputs = block_order(split)
+    blocks = _blocks(split, parts, outputs)
+    patterns = [block.patterns for block in blocks]
+    if similar is not None and _diagram_fits(similar, split, outputs, patterns):
+        diagram = similar.diagram
+    else:
+        diagram = build_diagram(split, outputs, patterns)
+    return Lifetime(split, parts, outputs, blocks, diagram)
 
-    def may_survive(self, goal: Goal) -> bool:
-        """Whether the top may never fail: decided on what is possible, since a probability could underflow."""
-        final = self._per_block(lambda block: block.final(goal))
-        return self._diagram.fold(
-            True, False, lambda b, rest: any(p > 0 and r for p, r in zip(final(b), rest))
-        )
+
+def _solve_parts(
+    split: Split, solver: PartSolver, free: Collection[str]
+) -> tuple[Split, list[Part]]:
+    """The solved parts, and the split that they belong to.
+
+    Several outputs that depend on open choices have no joint distribution. So such a part grows to
+    its module, which has a single output.
+    """
+
+    def claims_in(system: System) -> Claims:
+        return "free" if system.outputs[0] in free else "given"
+
+    while True:
+        jobs = [(system, claims_in(system)) for system in split.parts]
+        parts = solver.solve(jobs, with_mttf=not split.logic)
+        modules = set()
+        for number, part in enumerate(parts):
+            if not part.is_determined and len(split.parts[number].outputs) > 1:
+                modules.add(split.module_of[number])
+        if not modules:
+            return split, parts
+        split = split.merged(modules)
+
+
+def _blocks(split: Split, parts: Sequence[Part], order: Sequence[Outputs]) -> list[Block]:
+    """The block of each entry of `order`. Events that differ only in name get the same one."""
+    plain_events: dict[Event, PlainEvent] = {}
+    blocks: list[Block] = []
+    for outputs in order:
+        name = outputs[0]
+        if name in split.part_of:
+            blocks.append(parts[split.part_of[name]])
+            continue
+        event = split.system.nodes[name]
+        assert isinstance(event, Event)
+        nameless = replace(event, name="")
+        blocks.append(plain_events.setdefault(nameless, PlainEvent(event)))
+    return blocks
+
+
+def _diagram_fits(
+    other: Lifetime, split: Split, outputs: Sequence[Outputs], patterns: Sequence[list[Pattern]]
+) -> bool:
+    return (
+        other.split.top == split.top
+        and other.split.logic == split.logic
+        and other.outputs == outputs
+        and [block.patterns for block in other.blocks] == patterns
+    )
+
+
+def _with_known_status(rows: RowsOfBlock, known_block: int, status: int) -> RowsOfBlock:
+    """The same probabilities, except that one block with a single output has this status."""
+    certainty = np.zeros(2)
+    certainty[status] = 1
+    return lambda block: certainty if block == known_block else rows(block)
+
+
+def _as_probability(value: float) -> float:
+    """The value within [0, 1], which it may have left only by the error of the integration."""
+    if not -ACCURACY <= value <= 1 + ACCURACY:
+        raise InternalError(f"the integration gave a probability of {value}")
+    return min(max(value, 0.0), 1.0)

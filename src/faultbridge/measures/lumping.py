@@ -1,82 +1,124 @@
-"""States that behave alike, merged before their curves are integrated.
+"""Lumping: states that behave alike are merged before their curves are integrated.
 
-Storm's own bisimulation compares rates up to an absolute precision, which would merge tiny rates that differ.
+Two states behave alike if they have the same label, and the same total rate or probability into
+each class of states. That is ordinary lumpability (Kemeny and Snell), or strong bisimulation
+where there are choices. A fault tree's state space has no cycles, so no partition refinement is
+needed: one pass from the final states backwards finds the classes.
+
+Storm's own bisimulation compares rates up to an absolute precision, which would merge tiny rates
+that differ.
 """
 
-from collections.abc import Hashable
-from itertools import pairwise
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
-from faultbridge.runtime.errors import InternalError
+from faultbridge.measures.levels import heights
 from faultbridge.storm.space import Matrix
 
-_SPLITTER = (
-    2.0**8 + 1
-)  # Veltkamp's: rounds away the last eight bits, in which equal sums can differ
+# One choice of a state: pairs of a class and the total weight into it, sorted by class.
+WeightsByClass = tuple[tuple[int, float], ...]
 
-Row = tuple[tuple[int, float], ...]
-
-
-def heights(size: int, source: Indices, target: Indices) -> Indices:
-    """For each node of a graph without cycles, the longest distance to a final state."""
-    by_target = np.argsort(target, kind="stable")
-    bounds = np.searchsorted(target[by_target], np.arange(size + 1))
-    missing, height = np.bincount(source, minlength=size), np.zeros(size, np.intp)
-    ready, level = np.flatnonzero(missing == 0), 0
-    while len(ready):
-        height[ready], level = level, level + 1
-        counts = bounds[ready + 1] - bounds[ready]
-        edges = np.repeat(bounds[ready] - np.cumsum(counts) + counts, counts) + np.arange(
-            counts.sum()
-        )
-        sources, found = np.unique(source[by_target[edges]], return_counts=True)
-        missing[sources] -= found
-        ready = sources[missing[sources] == 0]
-    if missing.any():
-        raise InternalError("the state space of a fault tree has a cycle")
-    return height
+# Sums of the same rates in another order can differ in their last bits. Veltkamp's splitting,
+# w * c - (w * c - w) with this c, rounds away the last eight.
+_VELTKAMP_FACTOR = 2.0**8 + 1
 
 
-def lumped(matrix: Matrix, labels: Indices) -> tuple[Matrix, Indices, Indices]:
-    """The quotient, the class of each state, and one state of each class. Only states with one label are merged."""
-    size = len(matrix.timed)
-    owner = np.repeat(np.arange(size), np.diff(matrix.first_choice))[matrix.choice]
-    moves = owner != matrix.target
-    bounds = np.searchsorted(matrix.choice[moves], np.arange(matrix.first_choice[-1] + 1)).tolist()
-    targets, weights = matrix.target[moves].tolist(), matrix.weight[moves].tolist()
-    first, timed, label = matrix.first_choice.tolist(), matrix.timed.tolist(), labels.tolist()
-    class_of, members = [0] * size, list[int]()
-    classes: dict[Hashable, int] = {}
-    choices: list[list[Row]] = []
-    for state in np.argsort(
-        heights(size, owner[moves], matrix.target[moves]), kind="stable"
-    ).tolist():
-        rows = set()
-        for start, end in pairwise(bounds[first[state] : first[state + 1] + 1]):
-            sums: dict[int, float] = {}
-            for target, weight in zip(targets[start:end], weights[start:end]):
-                sums[class_of[target]] = sums.get(class_of[target], 0.0) + weight
-            rows.add(
-                tuple(sorted([(c, w * _SPLITTER - (w * _SPLITTER - w)) for c, w in sums.items()]))
-            )
-        own = sorted(rows)
-        if (
-            not timed[state] and len(own) == 1 and len(own[0]) == 1
-        ):  # it takes no time and leaves nothing open
-            class_of[state] = own[0][0][0]
+@dataclass(frozen=True)
+class Lumping:
+    """A state space whose states are merged into classes; `matrix` has the classes as its states.
+
+    `class_of` has the class of each original state, and `representatives` one state of each class.
+    """
+
+    matrix: Matrix
+    class_of: Indices
+    representatives: Indices
+
+
+def lump(matrix: Matrix, labels: Indices) -> Lumping:
+    """Merge the states that behave alike. Self-loops, which change nothing, are dropped."""
+    matrix = _without_self_loops(matrix)
+    is_timed = matrix.timed.tolist()
+    label_of = labels.tolist()
+    class_of = [0] * len(is_timed)
+    class_with_behaviour: dict[Hashable, int] = {}
+    representatives: list[int] = []
+    choices_of_class: list[list[WeightsByClass]] = []
+
+    for state, choices in _choices_by_class(matrix, class_of):
+        if not is_timed[state] and len(choices) == 1 and len(choices[0]) == 1:
+            # It takes no time and leads to one class for certain, so it joins that class.
+            [(successor_class, _)] = choices[0]
+            class_of[state] = successor_class
             continue
-        class_of[state] = classes.setdefault((label[state], timed[state], *own), len(members))
-        if class_of[state] == len(members):
-            members.append(state)
-            choices.append(own)
-    flat = [row for own in choices for row in own]
-    quotient = Matrix(
-        timed=matrix.timed[members],
-        first_choice=np.cumsum([0, *map(len, choices)]),
-        choice=np.repeat(np.arange(len(flat)), [len(row) for row in flat]),
-        target=np.array([target for row in flat for target, _ in row], dtype=np.intp),
-        weight=np.array([weight for row in flat for _, weight in row], dtype=float),
+        new_class = len(representatives)
+        behaviour = (label_of[state], is_timed[state], *choices)
+        class_of[state] = class_with_behaviour.setdefault(behaviour, new_class)
+        if class_of[state] == new_class:
+            representatives.append(state)
+            choices_of_class.append(choices)
+
+    quotient = _matrix_of(matrix.timed[representatives], choices_of_class)
+    return Lumping(quotient, np.array(class_of), np.array(representatives))
+
+
+def _without_self_loops(matrix: Matrix) -> Matrix:
+    leaves = matrix.state_of_choice[matrix.choice] != matrix.target
+    return replace(
+        matrix,
+        choice=matrix.choice[leaves],
+        target=matrix.target[leaves],
+        weight=matrix.weight[leaves],
     )
-    return quotient, np.array(class_of), np.array(members)
+
+
+def _choices_by_class(
+    matrix: Matrix, class_of: list[int]
+) -> Iterator[tuple[int, list[WeightsByClass]]]:
+    """Each state after all its successors, with its distinct choices in sorted order.
+
+    The caller enters each state's class in `class_of` before it asks for the next state.
+    """
+    height = heights(len(matrix.timed), matrix.state_of_choice[matrix.choice], matrix.target)
+    all_choices = np.arange(matrix.first_choice[-1] + 1)
+    # The loop runs once for each entry of the matrix, and lists are faster to index than arrays.
+    first_entry = np.searchsorted(matrix.choice, all_choices).tolist()
+    first_choice = matrix.first_choice.tolist()
+    targets = matrix.target.tolist()
+    weights = matrix.weight.tolist()
+
+    for state in np.argsort(height, kind="stable").tolist():
+        choices = set()
+        for start, end in pairwise(first_entry[first_choice[state] : first_choice[state + 1] + 1]):
+            totals: dict[int, float] = {}
+            for target, weight in zip(targets[start:end], weights[start:end]):
+                target_class = class_of[target]
+                totals[target_class] = totals.get(target_class, 0.0) + weight
+            choices.add(_rounded(totals))
+        yield state, sorted(choices)
+
+
+def _rounded(totals: dict[int, float]) -> WeightsByClass:
+    pairs = []
+    for target_class, weight in totals.items():
+        scaled = weight * _VELTKAMP_FACTOR
+        pairs.append((target_class, scaled - (scaled - weight)))
+    pairs.sort()
+    return tuple(pairs)
+
+
+def _matrix_of(timed: NDArray[np.bool_], choices_of_class: list[list[WeightsByClass]]) -> Matrix:
+    choices = list(chain.from_iterable(choices_of_class))
+    entries = list(chain.from_iterable(choices))
+    return Matrix(
+        timed=timed,
+        first_choice=np.cumsum([0, *map(len, choices_of_class)]),
+        choice=np.repeat(np.arange(len(choices)), [len(choice) for choice in choices]),
+        target=np.array([target for target, _ in entries], dtype=np.intp),
+        weight=np.array([weight for _, weight in entries], dtype=float),
+    )

@@ -1,9 +1,16 @@
-"""Monte Carlo runs of the plain interpreter."""
+"""Monte Carlo simulation of a tree, on the plain interpreter and with no reductions.
+
+Exponential events race as in Gillespie's direct method: the time to the next failure is drawn from
+the sum of the rates, and the event in proportion to its rate. A Weibull or log-normal event has
+its time of failure drawn at the start of a run.
+"""
 
 import math
 import random
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import accumulate
+from typing import NamedTuple
 
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError, quoted
@@ -12,105 +19,142 @@ from faultbridge.tree.semantics.chance import outcomes
 from faultbridge.tree.semantics.interpreter import Interpreter, State
 from faultbridge.tree.semantics.system import System
 
-_REMEMBERED = 20_000
+_REMEMBERED_STATES = 20_000
+_RUNS_PER_REPORT = 200
 
 
 def lifetimes(system: System, runs: int, seed: int) -> list[float]:
-    """The time of the top's failure in each run."""
+    """The time of the top's failure in each run; infinite where it never fails."""
+    _check_distributions(system)
     simulator = _Simulator(system, random.Random(seed))
-    lives = []
+    times = []
     for number in range(runs):
-        if number % 200 == 0:
+        if number % _RUNS_PER_REPORT == 0:
             progress.report(f"simulating run {number:,} of {runs:,}")
-        lives.append(simulator.life())
-    return lives
+        times.append(simulator.run())
+    return times
+
+
+def _check_distributions(system: System) -> None:
+    """A time of failure can be drawn in advance only if nothing slows, hastens or forbids it."""
+    for event in system.events:
+        if not event.distribution:
+            continue
+        dependencies = system.dependencies_on(event.name)
+        is_under_rdep = any(dependency.kind is Kind.RDEP for dependency in dependencies)
+        can_be_dormant = system.activating_units(event.name) is not None
+        if is_under_rdep or can_be_dormant or system.restrictions_on(event.name):
+            problem = "is not exponential, so it cannot be dormant, restricted or under an rdep"
+            raise InputError(f"{quoted(event.name)} {problem}", event.place)
+
+
+class _TimedFailure(NamedTuple):
+    """The failure of an event at a time."""
+
+    time: float
+    event: str
+
+
+class _RacingEvents(NamedTuple):
+    """The exponential events that can happen in a state, and the running sum of their rates."""
+
+    names: list[str]
+    cumulative_rates: list[float]
 
 
 class _Simulator:
-    def __init__(self, system: System, rng: random.Random) -> None:
-        self.system, self.rng, self.run = system, rng, Interpreter(system)
-        self.events = {event.name: event for event in system.events}
-        self.chances = {e.name: float(e.prob) for e in system.events if e.prob}
-        self.chances |= {pdep.name: float(pdep.value) for pdep in system.gates([Kind.PDEP])}
-        self.aging = [event for event in system.events if event.distribution]
-        for event in self.aging:
-            scaled = any(d.kind is Kind.RDEP for d in system.dependencies_on(event.name))
-            if (
-                scaled
-                or system.restrictions_on(event.name)
-                or system.activating_units(event.name) is not None
-            ):
-                problem = "is not exponential, so it cannot be dormant, restricted or under an rdep"
-                raise InputError(f"{quoted(event.name)} {problem}", event.place)
-        self.race = lru_cache(_REMEMBERED)(self._race)
-        self.next_rounds = lru_cache(_REMEMBERED)(self.run.next_rounds)
-        self.certain_round = lru_cache(_REMEMBERED)(
-            lambda state, first: self.run.round(state, first, self.draw)
-        )
-        self.start, self.has_lots = self.run.initial(), bool(system.gates([Kind.PDEP]))
+    """Makes runs of one system. Runs meet the same states, so steps without chance are cached."""
 
-    def draw(self, name: str) -> bool:
-        return self.rng.random() < self.chances[name]
+    def __init__(self, system: System, generator: random.Random) -> None:
+        self._system = system
+        self._random = generator
+        self._interpreter = Interpreter(system)
+        self._initial = self._interpreter.initial()
+        self._phases = {event.name: event.phases for event in system.events}
+        self._not_exponential = [event for event in system.events if event.distribution]
 
-    def round(self, state: State, first: tuple[str, ...]) -> State:
-        return (
-            self.run.round(state, first, self.draw)
-            if self.has_lots
-            else self.certain_round(state, first)
-        ) or state
+        pdeps = system.gates([Kind.PDEP])
+        self._probability = {event.name: float(event.prob) for event in system.events if event.prob}
+        self._probability |= {pdep.name: float(pdep.value) for pdep in pdeps}
 
-    def _race(self, state: State) -> tuple[list[str], list[float]]:
-        """The events that can happen, and their cumulated rates."""
+        cached = lru_cache(_REMEMBERED_STATES)
+        self._racing_events = cached(self._find_racing_events)
+        self._next_rounds = cached(self._interpreter.next_rounds)
+        self._after_round = self._play_round if pdeps else cached(self._play_round)
 
-        def possible(name: str) -> bool:
-            if not self.system.restrictions_on(name) or self.run.next_phase(
-                state, name, self.events[name].phases
-            ):
-                return True
-            ways = outcomes(lambda draw: self.run.round(state, [name], draw))
-            return any(
-                after and all(self.chances[n] != (not up) for n, up in lots.items())
-                for lots, after in ways
-            )
-
-        rates = {
-            name: float(rate) for name, rate in self.run.rates(state).items() if possible(name)
-        }
-        return list(rates), list(accumulate(rates.values()))
-
-    def _age(self, event: Event) -> float:
-        assert event.distribution
-        first, second = float(event.distribution.first), float(event.distribution.second)
-        try:
-            return (
-                self.rng.weibullvariate(second, first)
-                if event.distribution.name == "weibull"
-                else self.rng.lognormvariate(first, second)
-            )
-        except OverflowError:
-            raise InputError(
-                f"the lifetime of {quoted(event.name)} is too long for a double", event.place
-            ) from None
-
-    def life(self) -> float:
-        time, due = (
-            0.0,
-            sorted(((self._age(event), event.name) for event in self.aging), reverse=True),
-        )
-        state = self.round(self.start, tuple(self.run.drawn_at_start(self.draw)))
-        while not self.run.ended(state):
-            if rounds := self.next_rounds(state):
-                state = self.round(state, self.rng.choice(rounds))
+    def run(self) -> float:
+        """The time at which the top fails in one new run."""
+        scheduled = sorted(map(self._draw_failure, self._not_exponential), reverse=True)
+        failed_at_start = tuple(self._interpreter.drawn_at_start(self._draw))
+        state = self._after_round(self._initial, failed_at_start)
+        time = 0.0
+        while not self._interpreter.ended(state):
+            pending_rounds = self._next_rounds(state)
+            if pending_rounds:
+                state = self._after_round(state, self._random.choice(pending_rounds))
                 continue
-            names, sums = self.race(state)
-            time += self.rng.expovariate(sums[-1]) if names else math.inf
-            if due and due[-1][0] < time:
-                time, name = due.pop()
-            elif names:
-                name = self.rng.choices(names, cum_weights=sums)[0]
-            else:
-                break
-            state = self.run.next_phase(state, name, self.events[name].phases) or self.round(
-                state, (name,)
-            )
+            failure = self._next_failure(state, time, scheduled)
+            if failure is None:
+                return math.inf
+            time, name = failure
+            in_next_phase = self._interpreter.next_phase(state, name, self._phases[name])
+            state = in_next_phase or self._after_round(state, (name,))
         return time
+
+    def _next_failure(
+        self, state: State, now: float, scheduled: list[_TimedFailure]
+    ) -> _TimedFailure | None:
+        """The winner of the race, or else the last of `scheduled`, which is then removed."""
+        names, cumulative_rates = self._racing_events(state)
+        if not names:
+            return scheduled.pop() if scheduled else None
+        time = now + self._random.expovariate(cumulative_rates[-1])
+        if scheduled and scheduled[-1].time < time:
+            return scheduled.pop()
+        (winner,) = self._random.choices(names, cum_weights=cumulative_rates)
+        return _TimedFailure(time, winner)
+
+    def _play_round(self, state: State, first_events: tuple[str, ...]) -> State:
+        """The state after a round. One that a restriction forbids changes nothing."""
+        return self._interpreter.round(state, first_events, self._draw) or state
+
+    def _find_racing_events(self, state: State) -> _RacingEvents:
+        rates = self._interpreter.rates(state)
+        names = [name for name in rates if self._can_happen(state, name)]
+        cumulative_rates = accumulate(float(rates[name]) for name in names)
+        return _RacingEvents(names, list(cumulative_rates))
+
+    def _can_happen(self, state: State, name: str) -> bool:
+        """Whether no restriction forbids an event's next step, for some outcome of the draws."""
+        if not self._system.restrictions_on(name):
+            return True
+        if self._interpreter.next_phase(state, name, self._phases[name]):
+            return True
+        rounds = outcomes(lambda draw: self._interpreter.round(state, [name], draw))
+        return any(after is not None and self._is_possible(drawn) for drawn, after in rounds)
+
+    def _is_possible(self, drawn: Mapping[str, bool]) -> bool:
+        """Whether these outcomes of draws have a probability above 0."""
+        for name, outcome in drawn.items():
+            if self._probability[name] == (0 if outcome else 1):
+                return False
+        return True
+
+    def _draw(self, name: str) -> bool:
+        """Whether a `prob=` event fails, or a pdep fires."""
+        return self._random.random() < self._probability[name]
+
+    def _draw_failure(self, event: Event) -> _TimedFailure:
+        """When a Weibull or log-normal event fails."""
+        assert event.distribution
+        first = float(event.distribution.first)
+        second = float(event.distribution.second)
+        try:
+            if event.distribution.name == "weibull":
+                time = self._random.weibullvariate(alpha=second, beta=first)  # scale and shape
+            else:
+                time = self._random.lognormvariate(mu=first, sigma=second)
+        except OverflowError:
+            problem = f"the lifetime of {quoted(event.name)} is too long for a double"
+            raise InputError(problem, event.place) from None
+        return _TimedFailure(time, event.name)

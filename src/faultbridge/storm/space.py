@@ -1,8 +1,6 @@
-"""A model's state space, built and solved by Storm."""
+"""The state space of a guarded-command model, built and solved by Storm."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,18 +12,20 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices, StateTable
 from faultbridge.encode.jani import to_jani
-from faultbridge.encode.model import Model
-from faultbridge.runtime.errors import FaultbridgeError
+from faultbridge.encode.model import Model, Variable
+from faultbridge.storm.bindings import bit_array, storm_errors, topological_environment
 
 Number = float | Fraction
-Goal = Literal["min", "max"]
+Goal = Literal["min", "max"]  # whether open choices are resolved for the least or greatest value
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """Storm's transitions. A state owns the choices from `first_choice[state]`, a choice has entries.
+    """The transitions of a Markov automaton: each state has choices, and each choice has entries.
 
-    An entry's weight is a rate in a `timed` state, which has one choice, and a probability elsewhere.
+    State s has the choices from `first_choice[s]` up to `first_choice[s + 1]`. Entry i belongs to
+    `choice[i]`, in rising order, and leads to the state `target[i]`. Its `weight` is a rate if its
+    state is `timed`, and a probability otherwise. A timed state has one choice.
     """
 
     timed: NDArray[np.bool_]
@@ -34,126 +34,111 @@ class Matrix:
     target: Indices
     weight: NDArray[np.float64]
 
-
-@contextmanager
-def storm_errors() -> Iterator[None]:
-    """Turn Storm's bare exceptions into one line."""
-    try:
-        yield
-    except (RuntimeError, stormpy.exceptions.StormError) as error:
-        raise FaultbridgeError(f"Storm failed: {' '.join(str(error).split())[:400]}") from None
-
-
-def bit_array(bits: Any) -> NDArray[np.bool_]:
-    """One of Storm's bit vectors. Its text form is the only way to read it in bulk."""
-    size, *words = bits.store_as_string().split()
-    return np.unpackbits(np.array(words, dtype=np.uint64).astype(">u8").view(np.uint8))[
-        : int(size)
-    ].astype(bool)
-
-
-def exact_environment() -> Any:
-    """Solver settings that leave no iteration error on models without cycles, such as those of fault trees."""
-    environment = stormpy.Environment()
-    environment.solver().min_max().method = stormpy.environments.MinMaxMethod.TOPOLOGICAL
-    environment.solver().set_linear_equation_solver_type(
-        stormpy.environments.EquationSolverType.TOPOLOGICAL
-    )
-    return environment
+    @cached_property
+    def state_of_choice(self) -> Indices:
+        """For each choice, the state that has it."""
+        return np.repeat(np.arange(len(self.timed)), np.diff(self.first_choice))
 
 
 class StateSpace:
-    """The reachable states of a guarded-command model. With `valuations`, `table` tells what is in them."""
+    """The reachable states of a guarded-command model, numbered from 0 up to `size`.
+
+    An `exact` one computes in fractions. Only one with `valuations` has a `table`.
+    """
 
     def __init__(self, model: Model, exact: bool = False, valuations: bool = False) -> None:
-        self.model, self.exact = model, exact
-        # Without instantaneous commands it is a Markov chain, which Storm builds faster.
-        self.is_chain = model.kind != "mdp" and all(
-            command.rate is not None for command in model.commands
-        )
-        if self.is_chain:
-            model = replace(model, kind="ctmc")
-        with storm_errors():
-            self._jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
-            options = stormpy.BuilderOptions()
-            options.set_build_all_labels()
-            options.set_build_state_valuations(valuations)
-            self.built = stormpy.build_model[stormpy.Rational if exact else float](
-                self._jani, options=options
-            )
+        self.model = model
+        self.exact = exact
+        self.is_chain = _is_markov_chain(model)
+        self.built = _build(model, exact, valuations)
         self.size: int = self.built.nr_states
         self.initial: int = self.built.initial_states[0]
 
     def label(self, name: str) -> NDArray[np.bool_]:
-        """The states that have a label."""
+        """For each state, whether it has this label."""
         return bit_array(self.built.labeling.get_states(name))
 
     def times_to_failure(self, goal: Goal) -> list[Number]:
-        """For each state the least or greatest expected time until the label "failed"."""
-        return self._solve("T", goal)
+        """For each state, the least or greatest expected time until the label "failed"."""
+        return self._until_failed("T", goal)
 
     def failure_probabilities(self, goal: Goal) -> list[Number]:
-        """For each state the least or greatest probability of ever reaching the label "failed"."""
-        return self._solve("P", goal)
-
-    def _solve(self, measure: str, goal: Goal) -> list[Number]:
-        formula = f'{measure}{"" if self.is_chain else goal}=? [F "failed"]'
-        with storm_errors():
-            environment = stormpy.environments.exact() if self.exact else exact_environment()
-            result = stormpy.model_checking(
-                self.built, stormpy.parse_property(formula), environment=environment
-            )
-            values = result.get_value_vector()
-        if self.exact:
-            return [
-                math.inf if stormpy.numbers.is_infinity(v) else Fraction(str(v)) for v in values
-            ]
-        return list(values)
+        """For each state, the least or greatest probability of ever reaching the label "failed"."""
+        return self._until_failed("P", goal)
 
     @cached_property
     def table(self) -> StateTable:
-        """The variables' values in every state."""
-        stored = self.built.state_valuations
-        known = {variable.name: variable for variable in stored.get_all_variables()}
-        columns: dict[str, NDArray[Any]] = {}
+        """The values of the variables in every state."""
+        stored = self.built.state_valuations.get_all_variables()
+        stored_by_name = {variable.name: variable for variable in stored}
+        columns = {}
         for variable in self.model.variables:
-            if (
-                variable.name not in known
-            ):  # Storm makes a constant of a variable that nothing assigns
-                columns[variable.name] = np.full(self.size, variable.initial)
-            elif variable.bounds:
-                columns[variable.name] = np.array(
-                    stored.get_int64_values(known[variable.name]), dtype=np.int64
-                )
-            else:
-                columns[variable.name] = bit_array(stored.get_boolean_values(known[variable.name]))
+            columns[variable.name] = self._column(variable, stored_by_name.get(variable.name))
         return StateTable(self.model, columns, self.size)
 
     def matrix(self) -> Matrix:
         """The transitions of a timed model, in floating point."""
-        sparse = self.built.transition_matrix
-        rows = sparse.nr_rows
-        entries = np.array(
-            [(e.column, e.value) for e in sparse.row_iter(0, rows - 1)], dtype=float
-        ).reshape(-1, 2)
-        choice = np.repeat(np.arange(rows), [len(sparse.get_row(row)) for row in range(rows)])
+        choice, target, value = _entries(self.built.transition_matrix)
         if self.is_chain:
-            return Matrix(
-                np.ones(rows, bool),
-                np.arange(rows + 1),
-                choice,
-                entries[:, 0].astype(np.intp),
-                entries[:, 1],
-            )
-        first_choice = np.array(self.built.nondeterministic_choice_indices, dtype=np.intp)
+            all_timed = np.ones(self.size, bool)
+            return Matrix(all_timed, np.arange(self.size + 1), choice, target, weight=value)
+
         timed = bit_array(self.built.markovian_states)
-        scale = np.repeat(
-            np.where(timed, np.array(self.built.exit_rates), 1.0), np.diff(first_choice)
-        )
-        return Matrix(
-            timed,
-            first_choice,
-            choice,
-            entries[:, 0].astype(np.intp),
-            entries[:, 1] * scale[choice],
-        )
+        first_choice = np.array(self.built.nondeterministic_choice_indices, dtype=np.intp)
+        # In a Markov automaton, Storm keeps a rate as a probability and the state's exit rate.
+        factor_of_state = np.where(timed, np.array(self.built.exit_rates), 1.0)
+        factor_of_choice = np.repeat(factor_of_state, np.diff(first_choice))
+        return Matrix(timed, first_choice, choice, target, weight=value * factor_of_choice[choice])
+
+    def _until_failed(self, operator: Literal["T", "P"], goal: Goal) -> list[Number]:
+        direction = "" if self.is_chain else goal
+        with storm_errors():
+            query = stormpy.parse_property(f'{operator}{direction}=? [F "failed"]')
+            environment = stormpy.environments.exact() if self.exact else topological_environment()
+            result = stormpy.model_checking(self.built, query, environment=environment)
+            values = result.get_value_vector()
+        if self.exact:
+            return [_fraction(value) for value in values]
+        return list(values)
+
+    def _column(self, variable: Variable, stored: Any) -> NDArray[Any]:
+        """A variable's value in each state. `stored` is Storm's own object for that variable."""
+        if stored is None:  # Storm makes a constant of a variable that nothing assigns
+            return np.full(self.size, variable.initial)
+        valuations = self.built.state_valuations
+        if variable.bounds:
+            return np.array(valuations.get_int64_values(stored), dtype=np.int64)
+        return bit_array(valuations.get_boolean_values(stored))
+
+
+def _is_markov_chain(model: Model) -> bool:
+    """Whether all commands are timed. Storm builds such a model faster as a CTMC."""
+    return model.kind != "mdp" and all(command.rate is not None for command in model.commands)
+
+
+def _build(model: Model, exact: bool, valuations: bool) -> Any:
+    if _is_markov_chain(model):
+        model = replace(model, kind="ctmc")
+    number_type = stormpy.Rational if exact else float
+    with storm_errors():
+        jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
+        options = stormpy.BuilderOptions()
+        options.set_build_all_labels()
+        options.set_build_state_valuations(valuations)
+        return stormpy.build_model[number_type](jani, options=options)
+
+
+def _entries(sparse_matrix: Any) -> tuple[Indices, Indices, NDArray[np.float64]]:
+    """The row, the column and the value of each entry of one of Storm's matrices."""
+    row_count = sparse_matrix.nr_rows
+    row_lengths = [len(sparse_matrix.get_row(row)) for row in range(row_count)]
+    rows = np.repeat(np.arange(row_count), row_lengths)
+    pairs = [(entry.column, entry.value) for entry in sparse_matrix.row_iter(0, row_count - 1)]
+    columns, values = np.array(pairs, dtype=float).reshape(-1, 2).T
+    return rows, columns.astype(np.intp), values
+
+
+def _fraction(storm_rational: Any) -> Number:
+    if stormpy.numbers.is_infinity(storm_rational):
+        return math.inf
+    return Fraction(str(storm_rational))

@@ -1,0 +1,130 @@
+"""The probabilities of a dynamic part, from the state space that Storm builds for it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultbridge.encode.evaluate import Indices
+from faultbridge.encode.tree import Reductions, encode
+from faultbridge.measures.chain import Chain, chain_of
+from faultbridge.measures.diagram import FAILED, SINGLE_OUTPUT, WORKS, Pattern
+from faultbridge.measures.grid import MEAN_LIVES, Floats, Grid, TimeScales
+from faultbridge.measures.lumping import lump
+from faultbridge.runtime import progress
+from faultbridge.runtime.errors import listed
+from faultbridge.storm.space import Goal, StateSpace
+from faultbridge.tree.semantics.system import System
+
+# Whether spare gates claim as the system's strategy says, or every claim is an open choice.
+Claims = Literal["given", "free"]
+
+# What a scheduler does to the probability of each pattern of a single output, for each goal.
+# Neither probability is taken from 1, so both keep their digits when they are tiny.
+_BEST_BY_PATTERN: dict[Goal, dict[int, np.ufunc]] = {
+    "max": {WORKS: np.maximum, FAILED: np.minimum},
+    "min": {WORKS: np.minimum, FAILED: np.maximum},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A dynamic part as a `Block`. It has no names in it, so it serves all equal parts.
+
+    `states` is the size of Storm's state space, and `chain` is that space after lumping.
+    `mttf` has Storm's least and greatest value, if they were asked for.
+    A part with open choices has curves only if it has a single output.
+    """
+
+    patterns: list[Pattern]
+    states: int
+    chain: Chain
+    mttf: Mapping[Goal, float]
+    _known_curves: dict[tuple[Grid, Goal], Floats] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def is_determined(self) -> bool:
+        """Whether no choice is open."""
+        return self.chain.is_determined
+
+    @cached_property
+    def time_scales(self) -> TimeScales:
+        """How fast and for how long its curves change."""
+        end = MEAN_LIVES * self.chain.longest_mean_time()
+        return TimeScales(self.chain.highest_exit_rate(), end)
+
+    def curves(self, grid: Grid, goal: Goal) -> Floats:
+        """The probability of each pattern over time."""
+        key = (grid, "max" if self.is_determined else goal)
+        if key not in self._known_curves:
+            self._known_curves[key] = self._integrate(grid, goal)
+        return self._known_curves[key]
+
+    def final(self, goal: Goal) -> Floats:
+        """The probability of each pattern in the long run."""
+        if self.is_determined:
+            return self.chain.final_distribution()
+        aims = _BEST_BY_PATTERN[goal].items()
+        return np.array([self.chain.final_extreme(pattern, best) for pattern, best in aims])
+
+    def fewest_failures(self) -> Floats:
+        """For each pattern, the fewest spontaneous failures that lead to it."""
+        return self.chain.fewest_failures()
+
+    def _integrate(self, grid: Grid, goal: Goal) -> Floats:
+        if self.is_determined:
+            return self.chain.distribution(grid)
+        aims = _BEST_BY_PATTERN[goal].items()
+        return np.array([self.chain.extreme(pattern, best, grid) for pattern, best in aims])
+
+
+def solve_part(
+    system: System, claims: Claims, reductions: Reductions, with_mttf: bool = False
+) -> Part:
+    """Have Storm build the state space of a system, and lump it."""
+    events = listed([event.name for event in system.events], 2)
+    progress.report(f"building the state space over {events}")
+    encoding = encode(system, claims, reductions)
+    space = StateSpace(encoding.model, valuations=True)
+
+    progress.report(f"solving the {space.size:,} states over {events}")
+    conditions = [encoding.failed[output] for output in system.outputs]
+    *has_failed, phases = space.table.evaluate([*conditions, encoding.phases])
+    patterns, pattern_of_state = _patterns(has_failed)
+    chain = _lumped_chain(space, pattern_of_state, len(patterns), phases)
+    mttf = _mttf_by_storm(space, chain.is_determined) if with_mttf else {}
+    return Part(patterns, space.size, chain, mttf)
+
+
+def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indices]:
+    """The patterns, and the number of each state's. `has_failed` is indexed [output][state]."""
+    if len(has_failed) == 1:
+        return SINGLE_OUTPUT, has_failed[0].astype(np.intp)
+    distinct, numbers = np.unique(np.array(has_failed).T, axis=0, return_inverse=True)
+    return [tuple(pattern) for pattern in distinct.tolist()], numbers.ravel()
+
+
+def _lumped_chain(
+    space: StateSpace, pattern: Indices, pattern_count: int, phases: Indices
+) -> Chain:
+    # Phases tell states apart too, since the fault tolerance does not count them as failures.
+    labels = pattern + pattern_count * phases
+    lumping = lump(space.matrix(), labels)
+    return chain_of(
+        lumping.matrix,
+        initial=int(lumping.class_of[space.initial]),
+        pattern=pattern[lumping.representatives],
+        pattern_count=pattern_count,
+        phases=phases[lumping.representatives],
+    )
+
+
+def _mttf_by_storm(space: StateSpace, is_determined: bool) -> dict[Goal, float]:
+    greatest = float(space.times_to_failure("max")[space.initial])
+    if is_determined:
+        return {"min": greatest, "max": greatest}
+    least = float(space.times_to_failure("min")[space.initial])
+    return {"min": least, "max": greatest}

@@ -1,0 +1,114 @@
+"""The probabilities of a basic event that has only static gates above it, in closed form."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultbridge.measures.diagram import SINGLE_OUTPUT, Pattern
+from faultbridge.measures.grid import MEAN_LIVES, Floats, Grid, TimeScales
+from faultbridge.runtime.errors import InputError, quoted
+from faultbridge.storm.space import Goal
+from faultbridge.tree.model import Distribution, Event
+
+_LARGEST_LOG_TIME = 500  # e^500 is about 1e217, which leaves a double room for the integration
+
+# A Weibull life is followed from where its cumulative hazard is e^-16, about 1e-7.
+_WEIBULL_EARLY_LOG_HAZARD = 16
+# A log-normal life is followed this many standard deviations to either side.
+_LOGNORMAL_EARLY_DEVIATIONS = 7
+_LOGNORMAL_LATE_DEVIATIONS = 10
+
+
+@dataclass(frozen=True)
+class PlainEvent:
+    """A basic event as a `Block`. It has no choices, so the goal makes no difference."""
+
+    event: Event
+
+    @property
+    def patterns(self) -> list[Pattern]:
+        """It works, or it has failed."""
+        return SINGLE_OUTPUT
+
+    @property
+    def is_determined(self) -> bool:
+        """No choice is open."""
+        return True
+
+    @property
+    def time_scales(self) -> TimeScales:
+        """How fast and for how long its curves change."""
+        if self.event.distribution is None:
+            rate = float(self.event.rate)
+            return TimeScales(rate, MEAN_LIVES / rate if rate else 0.0)
+        log_early, log_late = _log_time_range(self.event.distribution)
+        if max(-log_early, log_late) > _LARGEST_LOG_TIME:
+            problem = f"the lifetime of {quoted(self.event.name)} lies beyond 1e217 or so"
+            raise InputError(problem, self.event.place)
+        return TimeScales(math.exp(-log_early), math.exp(log_late))
+
+    def curves(self, grid: Grid, goal: Goal) -> Floats:
+        """Its reliability and its unreliability over time."""
+        if not self._fails_over_time:
+            return np.repeat(self.final(goal)[:, None], len(grid.times), axis=1)
+        distribution = self.event.distribution
+        # The logarithm of time 0 and a hazard that overflows are infinite, as they should be.
+        with np.errstate(divide="ignore", over="ignore"):
+            if distribution is None:
+                return _curves_of_hazard(grid.times * float(self.event.rate))
+            if distribution.name == "weibull":
+                return _weibull_curves(distribution, grid.times)
+            return _lognormal_curves(distribution, grid.times)
+
+    def final(self, goal: Goal) -> Floats:
+        """The probabilities that it works for ever, and that it fails."""
+        probability = 1 if self._fails_over_time else self.event.prob or 0
+        return np.array([float(1 - probability), float(probability)])
+
+    def fewest_failures(self) -> Floats:
+        """The failures that it takes to work and to have failed. A draw at time 0 is none."""
+        if self._fails_over_time:
+            return np.array([0.0, 1.0])
+        is_possible = self.final("max") > 0
+        return np.where(is_possible, 0.0, np.inf)
+
+    @property
+    def _fails_over_time(self) -> bool:
+        return bool(self.event.rate or self.event.distribution)
+
+
+def _log_time_range(distribution: Distribution) -> tuple[float, float]:
+    """The logarithms of two times, between which all that matters to the MTTF happens.
+
+    The MTTF weighs a late failure by its time, which moves the end beyond that of the density.
+    """
+    if distribution.name == "weibull":
+        shape = float(distribution.first)
+        log_scale = math.log(float(distribution.second))
+        late_hazard = MEAN_LIVES + 3 / shape
+        early = log_scale - _WEIBULL_EARLY_LOG_HAZARD / max(shape, 1)
+        return early, log_scale + math.log(late_hazard) / shape
+    mean = float(distribution.first)
+    deviation = float(distribution.second)
+    early = mean - _LOGNORMAL_EARLY_DEVIATIONS * deviation
+    return early, mean + deviation**2 + _LOGNORMAL_LATE_DEVIATIONS * deviation
+
+
+def _curves_of_hazard(cumulative_hazard: Floats) -> Floats:
+    return np.array([np.exp(-cumulative_hazard), -np.expm1(-cumulative_hazard)])
+
+
+def _weibull_curves(distribution: Distribution, times: Floats) -> Floats:
+    shape = float(distribution.first)
+    scale = float(distribution.second)
+    return _curves_of_hazard((times / scale) ** shape)
+
+
+def _lognormal_curves(distribution: Distribution, times: Floats) -> Floats:
+    mean = float(distribution.first)
+    deviation = float(distribution.second)
+    scores = (np.log(times) - mean) / (deviation * math.sqrt(2))
+    works = [math.erfc(score) / 2 for score in scores]
+    has_failed = [math.erfc(-score) / 2 for score in scores]
+    return np.array([works, has_failed])

@@ -1,3 +1,5 @@
+"""The measures of whole trees, against closed forms and the oracle."""
+
 import math
 import random
 from fractions import Fraction
@@ -5,96 +7,153 @@ from fractions import Fraction
 import pytest
 from scipy.special import gammainc
 from support.oracle import Oracle, system
-from support.trees import ALL, random_tree
+from support.trees import ALL, modular_tree, random_tree
 
 import faultbridge
 from faultbridge import InputError, Options
 from faultbridge.jobs import analyze as job
-from faultbridge.jobs.pipeline import load_tree
+from faultbridge.jobs.pipeline import Pipeline, load_tree
+from faultbridge.measures.blocks import PartSolver
+from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.runtime.errors import InternalError
 from faultbridge.runtime.files import Source
 
 STATIC = ("and", "or", "vot", "fdep", "pdep", "prob", "side")
+SEEDS_FOR_ORACLE = range(1, 9)
+SEEDS_FOR_WHOLE = range(9, 29)
+# Under `dft`, G fails with P only if A goes before B.
+RACE = "G pand A B; F fdep P A B; A lambda=1; B lambda=1; P lambda=1;"
 
 
-def analyze(text, times=(), top=None, strategy=None, **options):
+def pipeline_of(text, **options):
     chosen = Options(**options)
-    return job.analyze_tree(load_tree(Source("tree", text), chosen), chosen, strategy, times, top)
+    return Pipeline(load_tree(Source("tree", text), chosen), chosen)
+
+
+def lifetime_of(text, top=None, **options):
+    return pipeline_of(text, **options).run(top=top)
+
+
+def analyze(text, top=None, **options):
+    pipeline = pipeline_of(text, **options)
+    return job.analyze_tree(pipeline.tree, pipeline.options, top=top)
+
+
+def events(names, law):
+    return " ".join(f"{name} {law};" for name in names)
 
 
 def near(value, rel=1e-8):
     return pytest.approx(float(value), rel=rel, abs=0)
 
 
+def check_probabilities(lifetime, oracle, times):
+    """Each goal is checked by itself, since `analyze` sorts the two ends of a range."""
+    assert lifetime.fault_tolerance() == oracle.fault_tolerance()
+    assert lifetime.failure_probability("max") == near(oracle.failure_probability(min))
+    assert lifetime.failure_probability("min") == near(oracle.failure_probability(max))
+    least = [oracle.unreliability(time, min) for time in times]
+    greatest = least
+    if lifetime.split.system.semantics == "dft":
+        greatest = [oracle.unreliability(time, max) for time in times]
+    assert lifetime.unreliability(times, "max") == pytest.approx(least, rel=1e-6, abs=1e-10)
+    assert lifetime.unreliability(times, "min") == pytest.approx(greatest, rel=1e-6, abs=1e-10)
+
+
 @pytest.mark.parametrize("seed", range(32))
 @pytest.mark.parametrize("semantics", ["nddft", "dft"])
-def test_split_trees_agree_with_the_interpreter(seed, semantics):
+def test_random_trees_agree_with_the_interpreter(seed, semantics):
     text = random_tree(seed, ALL if seed % 4 else STATIC, events=5)
     top = random.Random(seed).choice([None, None, "G1", "E0"])
-    oracle, result = (
-        Oracle(system(text, semantics, top=top)),
-        analyze(text, [0, 0.7], top, semantics=semantics),
-    )
-    assert (result.mttf.min, result.mttf.max) == (near(oracle.mttf(min)), near(oracle.mttf(max)))
-    assert result.fault_tolerance == oracle.fault_tolerance()
-    assert result.failure_probability.min == near(oracle.failure_probability(min))
-    for time, found in result.unreliability[: 2 if seed % 4 < 2 else 1]:
-        expected = [oracle.unreliability(time, best) for best in (min, max)]
-        assert [found.min, found.max] == pytest.approx(expected, rel=1e-6, abs=1e-10)
+    oracle = Oracle(system(text, semantics, top=top))
+
+    mttf = analyze(text, top, semantics=semantics).mttf
+    assert (mttf.min, mttf.max) == (near(oracle.mttf(min)), near(oracle.mttf(max)))
+    times = [0, 0.7] if seed % 4 < 2 else [0]  # the oracle's integration is slow
+    check_probabilities(lifetime_of(text, top, semantics=semantics), oracle, times)
+
+
+@pytest.mark.parametrize("seeds", [SEEDS_FOR_ORACLE, SEEDS_FOR_WHOLE])
+def test_the_modular_trees_do_split_and_have_equal_parts(seeds):
+    """A few do not split, because a dependency makes all parts but one irrelevant."""
+    all_parts = [lifetime_of(modular_tree(seed)).parts for seed in seeds]
+    assert sum(len(parts) >= 2 for parts in all_parts) >= 0.75 * len(seeds)
+    assert any(len(set(parts)) < len(parts) for parts in all_parts)
+
+
+@pytest.mark.parametrize("seed", SEEDS_FOR_ORACLE)
+def test_trees_of_several_parts_agree_with_the_interpreter(seed):
+    text = modular_tree(seed)
+    semantics = "dft" if seed % 4 == 3 else "nddft"
+    oracle = Oracle(system(text, semantics))
+    lifetime = lifetime_of(text, semantics=semantics)
+
+    assert lifetime.mttf("min") == near(oracle.mttf(min))
+    assert lifetime.mttf("max") == near(oracle.mttf(max))
+    check_probabilities(lifetime, oracle, [0.3] if seed < 3 else [])
+
+
+@pytest.mark.parametrize("seed", SEEDS_FOR_WHOLE)
+def test_trees_of_several_parts_agree_with_one_state_space(seed):
+    text = modular_tree(seed)
+    by_parts = lifetime_of(text)
+    whole = lifetime_of(text, reduce=False)
+
+    assert whole.is_one_part
+    assert by_parts.mttf() == near(whole.mttf())
+    assert by_parts.failure_probability() == near(whole.failure_probability())
+    assert by_parts.fault_tolerance() == whole.fault_tolerance()
+    times = [0.01, 2]
+    assert by_parts.unreliability(times) == pytest.approx(whole.unreliability(times), rel=1e-7)
 
 
 @pytest.mark.parametrize("reduce", [True, False])
 @pytest.mark.parametrize("time", [1e-9, 1e-3, 1, 30])
 def test_tiny_unreliabilities_keep_their_digits(reduce, time):
-    """Four cold units make an Erlang life."""
-    text = "toplevel T; T and G X; G csp A B C D; X lambda=2;" + "".join(
-        f"{name} lambda=1;" for name in "ABCD"
-    )
-    expected = gammainc(4, time) * -math.expm1(-2 * time)
-    assert analyze(text, [time], reduce=reduce).unreliability[0][1].max == near(expected, 1e-7)
+    text = f"toplevel T; T and G X; G csp A B C D; X lambda=2; {events('ABCD', 'lambda=1')}"
+    four_cold_units = gammainc(4, time)  # an Erlang life
+    expected = four_cold_units * -math.expm1(-2 * time)
+    assert lifetime_of(text, reduce=reduce).unreliability([time]) == [near(expected, 1e-7)]
 
 
 @pytest.mark.parametrize(
     "rates", [(1e-9, 1, 1e6, 1e-3), (1e12, 1e-12, 1, 1), (1e-30, 1e30, 1e-30, 1e-20)]
 )
 def test_rates_far_apart(rates):
-    text = "toplevel T; T and G H; G wsp A B; H wsp C D;" + "".join(
-        f"{n} lambda={r} dorm=1e-3;" for n, r in zip("ABCD", rates)
-    )
-    assert analyze(text).mttf.max == near(Oracle(system(text)).mttf())
+    text = "toplevel T; T and G H; G wsp A B; H wsp C D;"
+    for name, rate in zip("ABCD", rates):
+        text += f"{name} lambda={rate} dorm=1e-3;"
+    assert lifetime_of(text).mttf() == near(Oracle(system(text)).mttf())
 
 
 def test_a_rare_long_life_counts():
     text = "toplevel T; T or G X; G pand A B; A lambda=1e7; B lambda=1e-7; X lambda=1e-20;"
-    assert analyze(text).mttf.max == near(Oracle(system(text)).mttf())
+    assert lifetime_of(text).mttf() == near(Oracle(system(text)).mttf())
 
 
 def test_a_wide_vote_is_a_sum_of_order_statistics():
-    names = [f"E{i}" for i in range(200)]
-    result = analyze(
-        f"toplevel T; T 120of200 {' '.join(names)};"
-        + "".join(f"{name} lambda=1;" for name in names)
-    )
-    assert (result.mttf.max, result.fault_tolerance) == (
-        near(sum(1 / n for n in range(81, 201))),
-        120,
-    )
+    names = [f"E{i}" for i in range(100)]
+    lifetime = lifetime_of(f"toplevel T; T 60of100 {' '.join(names)}; {events(names, 'lambda=1')}")
+    assert lifetime.mttf() == near(sum(1 / working for working in range(41, 101)))
+    assert lifetime.fault_tolerance() == 60
 
 
 def test_a_deep_tree(write):
     """Level i is or(X, level i + 1) or and(X, level i + 1) over the same X, so only X is left."""
     levels = "".join(f"G{i} {'and' if i % 2 else 'or'} X G{i + 1};" for i in range(5000))
-    assert faultbridge.analyze(
-        write(f"toplevel G0; {levels} G5000 lambda=1; X lambda=4;")
-    ).mttf.max == near(1 / 4)
+    path = write(f"toplevel G0; {levels} G5000 lambda=1; X lambda=4;")
+    assert faultbridge.analyze(path).mttf.max == near(1 / 4)
 
 
 def test_a_loop_of_dependencies_fails_nothing_of_itself():
-    text = "toplevel T; T and A B C; F fdep A B; G fdep B C; H fdep C A; A lambda=1; B lambda=2; C lambda=0;"
-    assert (analyze(text).mttf.max, analyze(text).fault_tolerance) == (near(1 / 3), 1)
+    lifetime = lifetime_of("""toplevel T; T and A B C; F fdep A B; G fdep B C; H fdep C A;
+        A lambda=1; B lambda=2; C lambda=0;""")
+    assert lifetime.mttf() == near(1 / 3)
+    assert lifetime.fault_tolerance() == 1
 
 
 @pytest.mark.parametrize(
-    ("law", "mean", "at_two"),
+    ("law", "mean", "unreliability_at_2"),
     [
         ("shape=2 rate=3", 3 * math.gamma(1.5), -math.expm1(-4 / 9)),
         ("shape=0.3 rate=1", math.gamma(1 + 1 / 0.3), -math.expm1(-(2**0.3))),
@@ -106,41 +165,102 @@ def test_a_loop_of_dependencies_fails_nothing_of_itself():
         ),
     ],
 )
-def test_other_lifetimes_under_static_gates(law, mean, at_two):
-    result = analyze(f"toplevel T; T or W N; N lambda=0; W {law};", [2])
-    assert (result.mttf.max, result.unreliability[0][1].max) == (near(mean, 1e-7), near(at_two))
+def test_other_lifetimes_under_static_gates(law, mean, unreliability_at_2):
+    lifetime = lifetime_of(f"toplevel T; T or W N; N lambda=0; W {law};")
+    assert lifetime.mttf() == near(mean, 1e-7)
+    assert lifetime.unreliability([2]) == [near(unreliability_at_2)]
 
 
 def test_another_lifetime_under_a_dynamic_gate_is_refused():
     with pytest.raises(InputError, match='tree:1:25: "W" has a weibull lifetime'):
-        analyze("toplevel T; T pand W B; W shape=2 rate=1; B lambda=1;")
+        lifetime_of("toplevel T; T pand W B; W shape=2 rate=1; B lambda=1;")
 
 
 def test_where_order_matters_and_the_whole_is_too_large_there_are_bounds(monkeypatch):
-    text = "toplevel T; T or G X; G pand A B; F fdep P A B; A lambda=1; B lambda=1; P lambda=1; X lambda=0.1;"
+    text = f"toplevel T; T or G X; X lambda=0.1; {RACE}"
     oracle = Oracle(system(text, "dft"))
-    monkeypatch.setattr(job, "AFFORDABLE_STATES", 0)
+    monkeypatch.setattr(Lifetime, "estimated_states", lambda _: math.inf)
     result = analyze(text, semantics="dft")
-    assert result.bounds_only and "bounds" in result.warnings[0]
-    assert (
-        result.mttf.min
-        <= oracle.mttf(min) * (1 + 1e-9)
-        < oracle.mttf(max)
-        <= result.mttf.max * (1 + 1e-9)
-    )
+
+    assert result.bounds_only
+    assert "bounds" in result.warnings[0]
+    # Here one order is the best at all times, so the bounds are attained.
+    lifetime = lifetime_of(text, semantics="dft")
+    assert lifetime.mttf("min") == near(oracle.mttf(min))
+    assert lifetime.mttf("max") == near(oracle.mttf(max))
+    assert oracle.mttf(min) < oracle.mttf(max)
+
+
+def test_a_part_with_several_outputs_and_an_open_order_grows_to_its_module():
+    text = f"""toplevel T; T or M Z; M 2of3 G A X; {RACE}
+        X lambda=1; Z lambda=0.1;"""
+    lifetime = lifetime_of(text, semantics="dft")
+    assert not lifetime.is_determined
+    assert not lifetime.is_one_part
+    check_probabilities(lifetime, Oracle(system(text, "dft")), [1])
+
+
+def test_free_claims_give_the_best_strategy():
+    text = """toplevel T; T wsp A Cold Warm;
+        A lambda=1; Cold lambda=1 dorm=0; Warm lambda=1 dorm=1;"""
+    pipeline = pipeline_of(text)
+    split = pipeline.split(pipeline.rewrite())
+    best = solve_lifetime(split, PartSolver(), free=split.parts[0].outputs)
+    # Warm survives A with probability 1/2, and is then used first.
+    assert best.mttf("max") == near(1 + 1 / 2 + 1)
+    # In fixed order it has to survive Cold too.
+    assert solve_lifetime(split, PartSolver()).mttf("max") == near(1 + 1 + 1 / 4)
+
+
+def test_curves_of_the_top_and_of_one_block():
+    lifetime = lifetime_of("toplevel T; T or A B; A lambda=1; B shape=1 rate=0.5;")
+    grid = next(lifetime.grids())
+
+    def decay(rate):
+        return pytest.approx([math.exp(-rate * time) for time in grid.times], abs=1e-12)
+
+    assert lifetime.reliability_curve(grid, "max") == decay(3)
+    assert 1 - lifetime.unreliability_curve(grid, "max") == decay(3)
+    assert lifetime.survival_of("A", grid, "max") == decay(1)
+    assert lifetime.birnbaum_curve("A", grid, "max") == decay(2)  # A decides while B works
+
+
+def test_a_diagram_is_used_again_only_for_the_same_static_top():
+    def solved(gate, rate, similar=None):
+        pipeline = pipeline_of(f"toplevel T; T {gate} A B; A lambda={rate}; B shape=1 rate=1;")
+        return solve_lifetime(pipeline.split(pipeline.check()), PartSolver(), similar=similar)
+
+    series = solved("or", 1)
+    faster_series = solved("or", 3, similar=series)
+    assert faster_series.diagram is series.diagram
+    assert faster_series.mttf() == near(1 / 4)
+    assert solved("and", 1, similar=series).mttf() == near(3 / 2)
+
+
+@pytest.mark.parametrize(("computed", "reported"), [(-1e-12, 0), (1 + 1e-12, 1)])
+def test_only_a_rounding_error_is_cut_off_a_probability(monkeypatch, computed, reported):
+    lifetime = lifetime_of("toplevel A; A lambda=1;")
+
+    def pretend(value):
+        monkeypatch.setattr(
+            Lifetime, "unreliability_curve", lambda _, grid, goal: 0 * grid.times + value
+        )
+
+    pretend(computed)
+    assert lifetime.unreliability([1]) == [reported]
+    pretend(reported + (computed - reported) * 1e9)
+    with pytest.raises(InternalError, match="a probability of"):
+        lifetime.unreliability([1])
 
 
 def test_top_runs_past_the_failure_of_the_system():
     text = "toplevel T; T or X G; G csp A S; X lambda=100; A lambda=1; S lambda=1;"
-    assert analyze(text, top="G").mttf.max == near(2)
+    assert lifetime_of(text, top="G").mttf() == near(2)
 
 
 def test_options_replace_the_defaults():
-    assert analyze(
-        "toplevel T; T csp A B; A lambda=1; B lambda=1;", dormancy=Fraction(1, 2)
-    ).mttf.max == near(5 / 3)
+    spare = "toplevel T; T csp A B; A lambda=1; B lambda=1;"
+    assert lifetime_of(spare, dormancy=Fraction(1, 2)).mttf() == near(5 / 3)
     tie = "toplevel T; T pand A A; A lambda=1;"
-    assert [analyze(tie, ties=ties).mttf.max for ties in ("inclusive", "exclusive")] == [
-        near(1),
-        math.inf,
-    ]
+    assert lifetime_of(tie, ties="inclusive").mttf() == near(1)
+    assert lifetime_of(tie, ties="exclusive").mttf() == math.inf

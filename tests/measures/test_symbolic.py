@@ -15,16 +15,22 @@ from faultbridge.jobs.synthesize import synthesize
 from faultbridge.runtime.errors import InputError
 from faultbridge.tree.formats.read import parse_tree
 
+pytestmark = pytest.mark.usefixtures("in_process")
+
 WARM = "param a; param d; toplevel T; T wsp A S; A lambda=a; S lambda=a dorm=d;"
-RACE = "param x; toplevel T; T or P W; P pand A B; D fdep X A B; X lambda=x; A lambda=1; B lambda=1; W lambda=1;"
+RACE = """param x; toplevel T; T or P W; P pand A B; D fdep X A B;
+    X lambda=x; A lambda=1; B lambda=1; W lambda=1;"""
 
 
 def value(text, **point):
     """What Python makes of a function or a condition, in exact numbers."""
     exact = re.sub(r"(?<![\w.])\d+(\.\d+)?", r"F('\g<0>')", text.replace("^", "**"))
-    return eval(
-        exact, {"F": F, "inf": math.inf}, {name: F(number) for name, number in point.items()}
-    )
+    arguments = {name: F(number) for name, number in point.items()}
+    return eval(exact, {"F": F, "inf": math.inf}, arguments)
+
+
+def analyze_at(path, **point):
+    return analyze(path, symbolic=True, options=Options(parameters=point))
 
 
 @pytest.mark.parametrize(
@@ -53,23 +59,12 @@ def test_derivatives_are_reduced(write):
 
 def test_sensitivities_at_a_point(cli, write):
     """The MTTF is 1/a + 1/(a(1 + d))."""
-    found = cli(
-        "analyze",
-        write(WARM),
-        "--symbolic",
-        "--set",
-        "a=2",
-        "--set",
-        "d=0.25",
-        "--time",
-        1,
-        "--json",
-    ).json
-    assert (
-        found["mttf"]["max"] == pytest.approx(0.9)
-        and len(found["unreliability"]) == 1
-        and not found["warnings"]
-    )
+    point = ["--set", "a=2", "--set", "d=0.25"]
+    found = cli("analyze", write(WARM), "--symbolic", *point, "--time", 1, "--json").json
+    assert found["mttf"]["max"] == pytest.approx(0.9)
+    assert len(found["unreliability"]) == 1
+    assert not found["warnings"]
+
     by_a, by_d = found["symbolic"]["sensitivities"]
     assert value(by_a["derivative"], a=3, d=4) == -F(1, 9) - F(1, 45)
     assert value(by_d["derivative"], a=3, d=4) == -F(1, 75)
@@ -79,14 +74,13 @@ def test_sensitivities_at_a_point(cli, write):
 
 def test_text_and_json_of_each_kind_of_result(cli, write):
     path = write(WARM)
-    assert (
-        cli("analyze", path, "--set", "d=1").out
-        == "MTTF = 3/(2*a)\ndMTTF/da = -3/(2*a^2)\nValid where a > 0\n"
-    )
+    text = cli("analyze", path, "--set", "d=1").out
+    assert text == "MTTF = 3/(2*a)\ndMTTF/da = -3/(2*a^2)\nValid where a > 0\n"
     assert set(cli("analyze", path, "--json").json) == {"symbolic", "warnings"}
     assert "symbolic" not in cli("analyze", path, "--set", "a=1", "--set", "d=1", "--json").json
     partly = cli("analyze", path, "--symbolic", "--set", "d=1")
-    assert "(d + 2)/(a*(d + 1))" in partly.out and 'no value for the param "a"' in partly.err
+    assert "(d + 2)/(a*(d + 1))" in partly.out
+    assert 'no value for the param "a"' in partly.err
 
 
 def test_under_a_strategy(models):
@@ -97,34 +91,34 @@ def test_under_a_strategy(models):
     assert value(function, x=3, y=7) == value(analyze(models / "memory_param.dft").mttf, x=7, y=3)
 
 
-def test_points_on_the_edge(write):
-    cold = analyze(write(WARM), symbolic=True, options=Options(parameters={"a": 1, "d": 0}))
-    assert cold.symbolic.sensitivities[1].value == -1 and "one-sided" in cold.warnings[0]
-    # B comes first with a chance of about x, and then the rest takes 1/x: the limit is not the value at 0.
-    text = (
-        "param x; toplevel T; T or P C; P por A B; Q seq B C; A lambda=1; B lambda=x; C lambda=x;"
-    )
-    jump = analyze(write(text), symbolic=True, options=Options(parameters={"x": 0}))
-    assert jump.mttf.max == pytest.approx(1) and value(jump.symbolic.mttf, x=0) == 2
-    assert (
-        jump.symbolic.sensitivities[0].value is None
-        and "does not give the MTTF there" in jump.warnings[-1]
-    )
+def test_sensitivities_on_the_edge_of_the_region_are_one_sided(write):
+    cold = analyze_at(write(WARM), a=1, d=0)
+    _, by_d = cold.symbolic.sensitivities
+    assert by_d.value == -1
+    assert "one-sided" in cold.warnings[0]
+
+
+def test_sensitivities_have_no_values_where_the_mttf_jumps(write):
+    """B comes first with a chance of about x, and then the rest takes 1/x. That adds 1 near 0."""
+    path = write("""param x; toplevel T; T or P C; P por A B; Q seq B C;
+        A lambda=1; B lambda=x; C lambda=x;""")
+    jump = analyze_at(path, x=0)
+    assert jump.mttf.max == pytest.approx(1)
+    assert value(jump.symbolic.mttf, x=0) == 2
+    assert jump.symbolic.sensitivities[0].value is None
+    assert "does not give the MTTF there" in jump.warnings[-1]
 
 
 def test_a_param_that_needs_a_number_keeps_it(write):
     path = write("param x; param k; toplevel A; A lambda=x phases=k;")
-    assert (
-        analyze(path, symbolic=True, options=Options(parameters={"x": 1, "k": 3})).symbolic.mttf
-        == "3/x"
-    )
+    assert analyze_at(path, x=1, k=3).symbolic.mttf == "3/x"
 
 
 def test_an_infinite_mttf_comes_with_the_chance_of_failing(cli, write):
     run = cli("analyze", write("param x; param y; toplevel T; T pand A B; A lambda=x; B lambda=y;"))
-    assert (
-        run.status == 0 and "MTTF is infinite" in run.out and "P(ever fails) = x/(x + y)" in run.out
-    )
+    assert run.status == 0
+    assert "MTTF is infinite" in run.out
+    assert "P(ever fails) = x/(x + y)" in run.out
 
 
 @pytest.mark.parametrize(
@@ -145,7 +139,9 @@ def test_an_infinite_mttf_comes_with_the_chance_of_failing(cli, write):
 )
 def test_refusals(cli, write, tree, flags, message):
     run = cli("analyze", write(tree), *flags)
-    assert run.status == 2 and message in run.err and run.err.count("\n") == 1
+    assert run.status == 2
+    assert message in run.err
+    assert run.err.count("\n") == 1
 
 
 def test_a_long_function_is_still_python(write):
@@ -170,36 +166,41 @@ def with_params(text, rng):
     return f"param x; param y; param p; {body} Unused lambda=x;"
 
 
-def check_random_tree(write, seed):
+def random_point(rng, probability):
+    return {"x": F(rng.randint(1, 99), 13), "y": F(rng.randint(1, 99), 17), "p": probability}
+
+
+def order_matters(oracle):
+    if oracle.mttf(min) != oracle.mttf(max):
+        return True
+    return oracle.failure_probability(min) != oracle.failure_probability(max)
+
+
+def check_derivatives(result, point):
+    """Against a difference quotient in exact numbers."""
+    step = F(1, 10**30)
+    for sensitivity in result.sensitivities:
+        moved = point | {sensitivity.parameter: point[sensitivity.parameter] + step}
+        quotient = (value(result.mttf, **moved) - value(result.mttf, **point)) / step
+        assert abs(value(sensitivity.derivative, **point) - quotient) < 1e-20
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_random_trees(write, seed):
     rng = random.Random(seed)
-    semantics, text = ("nddft", "dft")[seed % 2], with_params(random_tree(seed, events=4), rng)
-    points = [
-        {"x": F(rng.randint(1, 99), 13), "y": F(rng.randint(1, 99), 17), "p": F(n, 11)}
-        for n in (2, 9)
-    ]
-    try:
-        oracles = [Oracle(system(parse_tree(text, point), semantics)) for point in points]
-    except InputError:
-        return
+    semantics = "dft" if seed % 2 else "nddft"
     options = Options(semantics=semantics, reduce=seed % 8 < 6)
-    if any(
-        o.mttf(min) != o.mttf(max) or o.failure_probability(min) != o.failure_probability(max)
-        for o in oracles
-    ):
+    text = with_params(random_tree(seed, events=4), rng)
+    points = [random_point(rng, F(2, 11)), random_point(rng, F(9, 11))]
+    oracles = [Oracle(system(parse_tree(text, point), semantics)) for point in points]
+    if any(map(order_matters, oracles)):
         with pytest.raises(InputError, match="the order in which"):
             analyze(write(text), options=options)
         return
+
     result = analyze(write(text), options=options)
     for point, oracle in zip(points, oracles):
         assert all(value(condition, **point) for condition in result.region)
         assert value(result.mttf, **point) == oracle.mttf(), text
         assert value(result.failure_probability, **point) == oracle.failure_probability(), text
-    for slope in result.sensitivities:
-        step, point = F(1, 10**30), points[0]
-        moved = value(result.mttf, **point | {slope.parameter: point[slope.parameter] + step})
-        assert abs(value(slope.derivative, **point) - (moved - oracles[0].mttf()) / step) < 1e-20
-
-
-@pytest.mark.parametrize("seed", range(24))
-def test_random_trees(write, seed):
-    check_random_tree(write, seed)
+    check_derivatives(result, points[0])

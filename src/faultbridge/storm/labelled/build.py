@@ -48,7 +48,7 @@ class LabelledSpace:
 
     labels: list[str]
     steps: list[LabelledStep]
-    edges: tuple[NDArray[Any], NDArray[Any], NDArray[Any]]  # a `LabelledEdges`
+    edges: LabelledEdges
     initial: list[int]
     describe: Callable[[int], dict[str, str]]
 

@@ -1,4 +1,4 @@
-"""The immutable fault tree."""
+"""The immutable fault tree: basic events, gates, dependencies and restrictions."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ Semantics = Literal["nddft", "dft"]
 
 
 class Kind(StrEnum):
-    """What a gate does."""
+    """The type of a gate, a dependency or a restriction."""
 
     AND = "and"
     OR = "or"
@@ -32,27 +32,57 @@ class Kind(StrEnum):
 STATIC = frozenset({Kind.AND, Kind.OR, Kind.VOT})
 PRIORITY = frozenset({Kind.PAND, Kind.POR})
 DYNAMIC = PRIORITY | {Kind.SPARE}
+# These forward the failure of their trigger to their dependents. An rdep only changes rates.
 FORWARDING = frozenset({Kind.FDEP, Kind.PDEP})
 DEPENDENCY = FORWARDING | {Kind.RDEP}
 RESTRICTION = frozenset({Kind.SEQ, Kind.MUTEX})
+# These never fail themselves, so they are the input of no gate.
 NO_OUTPUT = DEPENDENCY | RESTRICTION
+
+SPARE_KEYWORDS = ("wsp", "csp", "hsp", "spare")
 
 
 @dataclass(frozen=True, slots=True)
 class Distribution:
-    """A lifetime that is not Markovian: Weibull (shape, scale), or log-normal (mean, stddev of the logarithm)."""
+    """A lifetime that is not Markovian, with its two parameters.
+
+    These are `shape` and `scale` if it is Weibull, and `mean` and `stddev` if it is log-normal.
+    """
 
     name: Literal["weibull", "lognormal"]
     first: Fraction
     second: Fraction
 
+    @property
+    def shape(self) -> Fraction:
+        """The k of a Weibull lifetime, whose reliability is exp(-(t / scale)^k)."""
+        return self.first
+
+    @property
+    def scale(self) -> Fraction:
+        """The characteristic life of a Weibull lifetime."""
+        return self.second
+
+    @property
+    def mean(self) -> Fraction:
+        """The mean of the logarithm of a log-normal lifetime."""
+        return self.first
+
+    @property
+    def stddev(self) -> Fraction:
+        """The standard deviation of the logarithm of a log-normal lifetime."""
+        return self.second
+
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """A basic event. One with `prob` is drawn at time 0 and has no rate; `dorm` is None where the file gave none.
+    """A basic event. It has a `rate`, a `prob` or a `distribution`.
 
-    `formulas` maps "rate", "dorm" or "prob" to an expression over parameters that have no value yet.
-    The number in that field is then a stand-in.
+    `dorm` is the dormancy factor, or None where the file gave none. An event with `prob` is drawn
+    at time 0. With several `phases` the lifetime is Erlang, and `rate` is that of each phase.
+
+    `formulas` pairs "rate", "dorm" or "prob" with an expression over parameters that have no value
+    yet. The number in that field is then a stand-in.
     """
 
     name: str
@@ -66,7 +96,7 @@ class Event:
 
     @property
     def children(self) -> tuple[str, ...]:
-        """An event has none."""
+        """An event has no children. With this, a walk treats all nodes alike."""
         return ()
 
     @property
@@ -74,13 +104,20 @@ class Event:
         """An event is no kind of gate."""
         return None
 
+    @property
+    def fails_over_time(self) -> bool:
+        """Whether the event can fail of itself after time 0."""
+        return bool(self.rate or self.distribution)
+
 
 @dataclass(frozen=True, slots=True)
 class Gate:
-    """A gate, dependency or restriction. The first child is a spare gate's primary, or a dependency's trigger.
+    """A gate, a dependency or a restriction.
 
-    `k` is a voting gate's threshold, `inclusive` a priority gate's tie rule (None where the file gave none),
-    `value` a pdep's probability or an rdep's factor, and `spelling` a spare gate's keyword.
+    `k` is the threshold of a voting gate. `inclusive` says whether a tie fails a priority gate,
+    and is None where the file does not say. `value` is the probability of a pdep or the factor of
+    an rdep, with its expression in `formulas` as for an `Event`. `spelling` is the keyword of a
+    spare gate.
     """
 
     name: str
@@ -96,7 +133,29 @@ class Gate:
     @property
     def threshold(self) -> int:
         """How many failed children fail a static gate."""
-        return {Kind.AND: len(self.children), Kind.OR: 1}.get(self.kind, self.k)
+        if self.kind is Kind.AND:
+            return len(self.children)
+        return 1 if self.kind is Kind.OR else self.k
+
+    @property
+    def primary(self) -> str:
+        """The unit that a spare gate holds at the start."""
+        return self.children[0]
+
+    @property
+    def spares(self) -> tuple[str, ...]:
+        """The units that a spare gate can claim."""
+        return self.children[1:]
+
+    @property
+    def trigger(self) -> str:
+        """The node whose failure sets a dependency off."""
+        return self.children[0]
+
+    @property
+    def dependents(self) -> tuple[str, ...]:
+        """The events on which a dependency acts."""
+        return self.children[1:]
 
 
 Node = Event | Gate
@@ -104,9 +163,10 @@ Node = Event | Gate
 
 @dataclass(frozen=True)
 class FaultTree:
-    """A fault tree with its nodes in file order. No gate lists a node without an output as a child.
+    """A fault tree with its nodes in file order. No gate lists a node that has no output.
 
-    `parameters` are those without a value; `warnings` are what the reader had to say.
+    `parameters` are those without a value. `warnings` tell where the file may not mean what it
+    seems to.
     """
 
     top: str
@@ -116,45 +176,60 @@ class FaultTree:
 
     @cached_property
     def events(self) -> tuple[Event, ...]:
-        """The basic events."""
-        return tuple(n for n in self.nodes.values() if isinstance(n, Event))
+        """The basic events, in file order."""
+        return tuple(node for node in self.nodes.values() if isinstance(node, Event))
 
     def gates(self, kinds: Iterable[Kind] = Kind) -> list[Gate]:
         """The gates of some kinds, in file order."""
-        wanted = frozenset(kinds)
-        return [n for n in self.nodes.values() if isinstance(n, Gate) and n.kind in wanted]
+        return gates_among(self.nodes, kinds)
 
     @cached_property
     def order(self) -> tuple[str, ...]:
-        """All nodes, children first: a left-to-right walk from the top, then from the other gates in file order.
+        """All nodes in the order of evaluation, in which racing spare gates are also served.
 
-        Racing spare gates are served in this order. Nodes without an output come last.
+        It is that of a left-to-right walk, children first, from the top and then from the other
+        gates in file order. Nodes without an output come last.
         """
-        outputs = [n.name for n in self.nodes.values() if n.kind not in NO_OUTPUT]
-        return tuple(children_first(self.nodes, [self.top, *outputs, *self.nodes]))
+        with_output = [node.name for node in self.nodes.values() if node.kind not in NO_OUTPUT]
+        return tuple(children_first(self.nodes, [self.top, *with_output, *self.nodes]))
+
+
+def gates_among(nodes: Mapping[str, Node], kinds: Iterable[Kind]) -> list[Gate]:
+    """The nodes that are gates of these kinds."""
+    wanted = frozenset(kinds)
+    return [node for node in nodes.values() if isinstance(node, Gate) and node.kind in wanted]
 
 
 def children_first(nodes: Mapping[str, Node], roots: Iterable[str]) -> list[str]:
-    """The roots and all that is below them, in the order in which a depth-first walk leaves them."""
+    """The roots and all nodes below them, in depth-first post-order. It does not recurse."""
     seen: set[str] = set()
     order: list[str] = []
-    stack = [("", iter(roots))]
-    while stack:
-        for child in stack[-1][1]:
+    path: list[str] = []
+    unvisited = [iter(roots)]  # the roots, and the children of each node on the path
+    while unvisited:
+        for child in unvisited[-1]:
             if child not in seen:
                 seen.add(child)
-                stack.append((child, iter(nodes[child].children)))
+                path.append(child)
+                unvisited.append(iter(nodes[child].children))
                 break
         else:
-            order.append(stack.pop()[0])
-    return order[:-1]
+            unvisited.pop()
+            if path:
+                order.append(path.pop())
+    return order
 
 
 def users(nodes: Mapping[str, Node]) -> dict[str, list[Gate]]:
-    """For each node the gates, dependencies and restrictions that list it, each once."""
-    result: dict[str, list[Gate]] = {name: [] for name in nodes}
+    """For each node, the gates, dependencies and restrictions that list it, each once."""
+    users_of: dict[str, list[Gate]] = {name: [] for name in nodes}
     for node in nodes.values():
         if isinstance(node, Gate):
             for child in dict.fromkeys(node.children):
-                result[child].append(node)
-    return result
+                users_of[child].append(node)
+    return users_of
+
+
+def children_without_spares(node: Node) -> tuple[str, ...]:
+    """The children that are in use from the start: all of them, or a spare gate's primary."""
+    return node.children[:1] if node.kind is Kind.SPARE else node.children

@@ -1,17 +1,25 @@
 """The reader of Storm's JSON format."""
 
-import unicodedata
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from faultbridge.runtime.errors import InputError, Place, quoted, suggestion
 from faultbridge.runtime.files import Source, parse_json
-from faultbridge.tree.formats.values import Settings, Values, make_event
-from faultbridge.tree.formula import Formula
-from faultbridge.tree.model import DEPENDENCY, PRIORITY, Event, FaultTree, Gate, Kind, Node
-from faultbridge.tree.validate import build_tree
+from faultbridge.tree import validate
+from faultbridge.tree.formats.events import EventReader
+from faultbridge.tree.formats.json_fields import JsonFields
+from faultbridge.tree.formats.values import (
+    AttributeText,
+    Settings,
+    Values,
+    formulas_among,
+    number_or_stand_in,
+)
+from faultbridge.tree.model import PRIORITY, SPARE_KEYWORDS, Event, FaultTree, Gate, Kind, Node
 
-# For each distribution, the Galileo attribute of each of its keys.
+# For each distribution, its keys and the Galileo attribute that each of them is.
 _DISTRIBUTIONS = {
     "exponential": {"rate": "lambda"},
     "exp": {"rate": "lambda"},
@@ -21,150 +29,170 @@ _DISTRIBUTIONS = {
     "weibull": {"shape": "shape", "rate": "rate"},
     "lognormal": {"mean": "mean", "stddev": "stddev"},
 }
-_COMMON = ("id", "name", "type", "label", "relevant", "repairable", "parent", "classes")
-_GATE_KEYS = {
+_OPTIONAL_ATTRIBUTES = ("dorm", "repair")
+# The keys that any node may have. Most are an editor's, and mean nothing here.
+_COMMON_KEYS = ("id", "name", "type", "label", "relevant", "repairable", "parent", "classes")
+# The one key that a gate has besides its children.
+_OWN_KEY = {
     Kind.VOT: "voting",
+    Kind.PAND: "inclusive",
+    Kind.POR: "inclusive",
+    Kind.SPARE: "spelling",
+    Kind.FDEP: "probability",
     Kind.PDEP: "probability",
     Kind.RDEP: "factor",
-    Kind.SPARE: "spelling",
 }
+_KINDS = {kind.value: kind for kind in Kind}
+_VISUAL_GROUP = "compound"
 
 
-def parse_storm_json(source: Source, settings: Settings | None = None) -> FaultTree:
+def parse_storm_json(source: Source, settings: Settings, time_unit: str | None) -> FaultTree:
     """The tree in a JSON text, with the given values for its parameters."""
+    _check_node_limit(source)
+    document = _document(source)
+    values = Values(time_unit)
+    for name in document.texts("parameters", "a parameter"):
+        values.declare(name, document.place)
+    values.assign(settings, source.name)
+
+    entries = _entries_by_id(document.data["nodes"], source.name)
+    names = {node_id: entry.text("name") for node_id, entry in entries.items()}
+    events = EventReader(values)
+    nodes = [_node(entry, names, values, events) for entry in entries.values()]
+    top_id = document.text("toplevel")
+    if top_id not in names:
+        raise document.error(f"toplevel is {quoted(top_id)}, which is the id of no node")
+    warnings = [*source.warnings, *values.warnings, *events.warnings]
+    return validate.build_tree(names[top_id], nodes, values.unset, warnings, document.place)
+
+
+def _check_node_limit(source: Source) -> None:
+    """Count the nodes by their keys, in a fraction of the time that parsing takes."""
+    text = source.text
+    if text.count('"data"') <= validate.MAX_NODES:
+        return
+    # An editor's edges have "data" too, but no name and no type.
+    counts = [len(re.findall(rf'"{key}"\s*:', text)) for key in ("name", "type")]
+    groups = len(re.findall(rf'"type"\s*:\s*"{_VISUAL_GROUP}"', text))
+    if min(counts) - groups > validate.MAX_NODES:
+        raise validate.too_many_nodes(Place(source.name))
+
+
+def _document(source: Source) -> JsonFields:
     document = parse_json(source, exact=True)
-    file = Place(source.name)
-    if isinstance(document, dict) and document.get("format") == "faultbridge-recovery":
-        raise InputError("this is a recovery file, not a fault tree", file)
-    if (
-        not isinstance(document, dict)
-        or not isinstance(document.get("nodes"), list)
-        or "toplevel" not in document
-    ):
-        raise InputError(
-            'a fault tree in JSON is an object with "toplevel" and a list "nodes"', file
-        )
-    values = Values()
-    for name in _list(document, "parameters", file):
-        values.declare(_text(name, "a parameter", file), file)
-    values.assign(settings or {}, source.name)
-    entries, names = [], {}
-    for index, entry in enumerate(document["nodes"]):
-        place = Place(f"{source.name}: nodes[{index}]")
-        data = entry.get("data") if isinstance(entry, dict) else None
+    fields = JsonFields(document if isinstance(document, dict) else {}, Place(source.name))
+    if fields.data.get("format") == "faultbridge-recovery":
+        raise fields.error("this is a recovery file, not a fault tree")
+    if "toplevel" not in fields.data or not isinstance(fields.data.get("nodes"), list):
+        raise fields.error('a fault tree in JSON is an object with "toplevel" and a list "nodes"')
+    return fields
+
+
+def _entries_by_id(nodes: list[Any], file: str) -> dict[str, JsonFields]:
+    entries = {}
+    for index, node in enumerate(nodes):
+        place = Place(f"{file}: nodes[{index}]")
+        data = node.get("data") if isinstance(node, dict) else None
         if not isinstance(data, dict):
             raise InputError('a node is an object with an object "data"', place)
-        if data.get("type") != "compound":  # an editor's visual group
-            key = _field(data, "id", place)
-            if key in names:
-                raise InputError(f"the id {quoted(key)} is used twice", place)
-            names[key] = _field(data, "name", place)
-            entries.append((data, place))
-    nodes = [_node(data, names, values, place) for data, place in entries]
-    top = _field(document, "toplevel", file)
-    if top not in names:
-        raise InputError(f"toplevel is {quoted(top)}, which is the id of no node", file)
-    return build_tree(names[top], nodes, values.unset, source.warnings, file)
+        if data.get("type") == _VISUAL_GROUP:
+            continue
+        entry = JsonFields(data, place)
+        node_id = entry.text("id")
+        if node_id in entries:
+            raise entry.error(f"the id {quoted(node_id)} is used twice")
+        entries[node_id] = entry
+    return entries
 
 
-def _text(value: Any, what: str, place: Place) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int):
-        raise InputError(f"{what} must be a string or a number", place)
-    return unicodedata.normalize("NFC", str(value))
+def _node(entry: JsonFields, names: Mapping[str, str], values: Values, events: EventReader) -> Node:
+    name = entry.text("name")
+    node_type = entry.text("type").lower()
+    if node_type in ("be", "be_exp"):
+        return _event(entry, name, events)
+    if node_type not in _KINDS:
+        problem = f"{quoted(name)}: the type {quoted(node_type)} is not supported"
+        raise entry.error(problem + suggestion(node_type, Kind))
+    kind = _KINDS[node_type]
+    _check_keys(entry, name, ["children", _OWN_KEY.get(kind, "children")])
+    gate = Gate(name, kind, _children(entry, name, names), place=entry.place)
+    return _with_own_key(gate, entry, values) if kind in _OWN_KEY else gate
 
 
-def _field(data: Mapping[str, Any], key: str, place: Place) -> str:
-    if key not in data:
-        raise InputError(
-            f'"{key}" is missing{suggestion(key, data).replace("did you mean", "is it misspelt as")}',
-            place,
-        )
-    return _text(data[key], f'"{key}"', place)
-
-
-def _list(data: Mapping[str, Any], key: str, place: Place) -> list[Any]:
-    value = data.get(key)
-    if value in (None, {}):  # what editors write for an empty list
-        return []
-    if not isinstance(value, list):
-        raise InputError(f'"{key}" must be a list', place)
-    return value
-
-
-def _flag(data: Mapping[str, Any], key: str, place: Place) -> bool | None:
-    value = data.get(key)
-    if value is None or isinstance(value, bool):
-        return value
-    if str(value).lower() not in ("true", "false"):
-        raise InputError(f'"{key}" must be true or false', place)
-    return str(value).lower() == "true"
-
-
-def _check_keys(data: Mapping[str, Any], name: str, allowed: list[str], place: Place) -> None:
-    for key in data:
-        if key not in allowed and key not in _COMMON:
-            raise InputError(
-                f"{quoted(name)} has the unknown key {quoted(key)}{suggestion(key, allowed)}", place
+def _children(entry: JsonFields, name: str, names: Mapping[str, str]) -> tuple[str, ...]:
+    ids = entry.texts("children", "a child")
+    for child_id in ids:
+        if child_id not in names:
+            raise entry.error(
+                f"{quoted(name)} lists {quoted(child_id)}, which is the id of no node"
             )
+    return tuple(names[child_id] for child_id in ids)
 
 
-def _node(data: Mapping[str, Any], names: Mapping[str, str], values: Values, place: Place) -> Node:
-    name, type_ = _field(data, "name", place), _field(data, "type", place).lower()
-    if type_ in ("be", "be_exp"):
-        return _event(data, name, values, place)
-    if type_ not in list(Kind):
-        raise InputError(
-            f"{quoted(name)}: the type {quoted(type_)} is not supported{suggestion(type_, Kind)}",
-            place,
-        )
-    kind = Kind(type_)
-    own = "inclusive" if kind in PRIORITY else _GATE_KEYS.get(kind, "children")
-    if kind is Kind.FDEP and "probability" in data:
-        own = "probability"
-        if values.parse(_field(data, own, place), place) != 1:
-            kind = Kind.PDEP
-    _check_keys(data, name, ["children", own], place)
-    children = []
-    for child in _list(data, "children", place):
-        key = _text(child, "a child", place)
-        if key not in names:
-            raise InputError(
-                f"{quoted(name)} lists {quoted(key)}, which is the id of no node", place
-            )
-        children.append(names[key])
-    more: dict[str, Any] = {}
-    if kind is Kind.VOT:
-        more["k"] = values.whole(own, _field(data, own, place), place)
-    elif kind in PRIORITY:
-        more["inclusive"] = _flag(data, own, place)
-    elif kind is Kind.SPARE and own in data:
-        if data[own] not in ("wsp", "csp", "hsp", "spare"):
-            raise InputError(f'{quoted(name)}: "spelling" is wsp, csp, hsp or spare', place)
-        more["spelling"] = data[own]
-    elif kind in DEPENDENCY and kind is not Kind.FDEP:
-        formulas: list[tuple[str, Formula]] = []
-        more["value"] = values.number("value", _field(data, own, place), place, formulas)
-        more["formulas"] = tuple(formulas)
-    return Gate(name, kind, tuple(children), place=place, **more)
+def _with_own_key(gate: Gate, entry: JsonFields, values: Values) -> Gate:
+    key = _OWN_KEY[gate.kind]
+    if gate.kind is Kind.VOT:
+        threshold = AttributeText(key, entry.text(key), entry.place)
+        return replace(gate, k=values.whole_number(threshold))
+    if gate.kind in PRIORITY:
+        return replace(gate, inclusive=entry.flag(key))
+    if gate.kind is Kind.SPARE:
+        spelling = entry.data.get(key, gate.spelling)
+        if spelling not in SPARE_KEYWORDS:
+            raise entry.error(f'{quoted(gate.name)}: "spelling" is wsp, csp, hsp or spare')
+        return replace(gate, spelling=spelling)
+    return _with_value(gate, entry, values)
 
 
-def _event(data: Mapping[str, Any], name: str, values: Values, place: Place) -> Event:
-    distribution = (
-        _field(data, "distribution", place).lower() if "distribution" in data else "exponential"
-    )
+def _with_value(dependency: Gate, entry: JsonFields, values: Values) -> Gate:
+    """An fdep may have a probability too, which makes it a pdep unless it is 1."""
+    key = _OWN_KEY[dependency.kind]
+    is_fdep = dependency.kind is Kind.FDEP
+    if is_fdep and key not in entry.data:
+        return dependency
+    kind = Kind.PDEP if is_fdep else dependency.kind
+    value = values.value(AttributeText(kind, entry.text(key), entry.place))
+    if is_fdep and value == 1:
+        return dependency
+    formulas = formulas_among(value=value)
+    return replace(dependency, kind=kind, value=number_or_stand_in(value), formulas=formulas)
+
+
+def _event(entry: JsonFields, name: str, events: EventReader) -> Event:
+    attribute_of = _attributes_by_key(entry, name)
+    if entry.flag("transient"):
+        raise entry.error(f"{quoted(name)}: a transient fault is not supported")
+    if entry.texts("children", "a child"):
+        raise entry.error(f"the basic event {quoted(name)} cannot have children")
+    _check_keys(entry, name, [*attribute_of, "dorm", "distribution", "transient", "children"])
+    attributes = [
+        AttributeText(attribute, _attribute_text(entry, key), entry.place)
+        for key, attribute in attribute_of.items()
+    ]
+    return events.event(name, attributes, entry.place)
+
+
+def _attributes_by_key(entry: JsonFields, name: str) -> dict[str, str]:
+    """The keys that hold an event's values, each with the Galileo attribute that it is."""
+    distribution = "exponential"
+    if "distribution" in entry.data:
+        distribution = entry.text("distribution").lower()
     if distribution not in _DISTRIBUTIONS:
-        hint = suggestion(distribution, _DISTRIBUTIONS)
-        raise InputError(
-            f"{quoted(name)}: the distribution {quoted(distribution)} is not supported{hint}", place
-        )
-    if _flag(data, "transient", place):
-        raise InputError(f"{quoted(name)}: a transient fault is not supported", place)
-    if _list(data, "children", place):
-        raise InputError(f"the basic event {quoted(name)} cannot have children", place)
-    keys = _DISTRIBUTIONS[distribution] | {key: key for key in ("dorm", "repair") if key in data}
-    _check_keys(data, name, [*keys, "dorm", "distribution", "transient", "children"], place)
-    if distribution == "const" and (failed := _flag(data, "failed", place)) is not None:
-        data = {**data, "failed": int(failed)}
-    return make_event(
-        name, {to: (_field(data, key, place), place) for key, to in keys.items()}, values, place
-    )
+        problem = f"{quoted(name)}: the distribution {quoted(distribution)} is not supported"
+        raise entry.error(problem + suggestion(distribution, _DISTRIBUTIONS))
+    required = _DISTRIBUTIONS[distribution]
+    if distribution == "weibull" and "scale" in entry.data:
+        required = {"shape": "shape", "scale": "scale"}
+    return required | {key: key for key in _OPTIONAL_ATTRIBUTES if key in entry.data}
+
+
+def _attribute_text(entry: JsonFields, key: str) -> str:
+    failed = entry.flag(key) if key == "failed" else None
+    return entry.text(key) if failed is None else str(int(failed))
+
+
+def _check_keys(entry: JsonFields, name: str, allowed: list[str]) -> None:
+    for key in entry.data:
+        if key not in allowed and key not in _COMMON_KEYS:
+            hint = suggestion(key, allowed)
+            raise entry.error(f"{quoted(name)} has the unknown key {quoted(key)}{hint}")

@@ -1,147 +1,87 @@
-"""Given failures, played round by round."""
+"""The job that plays given failures round by round."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from faultbridge.jobs.inputs import load_strategy
+from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
+from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.runtime.errors import InputError, listed, quoted, suggestion
-from faultbridge.runtime.files import PathLike, read_source
-from faultbridge.tree.model import DYNAMIC, STATIC, Kind
-from faultbridge.tree.semantics.interpreter import Interpreter, State
-from faultbridge.tree.semantics.system import System
+from faultbridge.runtime.errors import InputError
+from faultbridge.runtime.files import Source
+from faultbridge.tree.semantics.replay import Playback, ReplayRound
+
+__all__ = ["ReplayResult", "ReplayRound", "replay"]
 
 
 @dataclass(frozen=True)
-class Round:
-    """The spontaneous failure that started a round (None: the draw at time 0, or dependents), and what it did.
+class ReplayResult(Result):
+    """The rounds that were played, and whether the top had `failed` after them."""
 
-    `claims` are the pairs of gate and spare that took effect.
-    """
-
-    cause: str | None
-    events: tuple[str, ...]
-    claims: tuple[tuple[str, str], ...]
-    failed_gates: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class ReplayResult:
-    """The rounds, and whether the top had `failed` after them."""
-
-    rounds: tuple[Round, ...]
+    rounds: tuple[ReplayRound, ...]
     failed: bool
     warnings: tuple[str, ...]
 
     def to_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
-        rounds = [
-            {
-                "cause": r.cause,
-                "events": list(r.events),
-                "claims": [{"gate": gate, "spare": spare} for gate, spare in r.claims],
-                "failed_gates": list(r.failed_gates),
-            }
-            for r in self.rounds
-        ]
+        """What `--json` prints."""
+        rounds = [_round_as_json(played) for played in self.rounds]
         return {"rounds": rounds, "failed": self.failed, "warnings": list(self.warnings)}
 
 
 def replay(
-    model: PathLike,
-    failures: Sequence[str],
+    model: ModelInput,
+    failures: str | Iterable[str],
     *,
-    strategy: Strategy | PathLike | None = None,
+    strategy: StrategyInput | None = None,
     top: str | None = None,
     options: Options | None = None,
 ) -> ReplayResult:
-    """Let these events fail in turn. Those with `prob=` among them fail at time 0, and every pdep fires.
+    """Let one basic event fail, or several in turn, and tell what each round does.
 
-    Under `dft`, pending dependents fail in the order in which the file lists them.
+    Those with `prob=` among them fail at time 0, and every pdep fires. Under `dft`, dependents
+    fail in the order in which the file lists them.
 
-    >>> replay("models/memory.dft", ["Memory1"]).rounds[0].claims
+    >>> replay("models/memory.dft", "Memory1").rounds[0].claims
     (('Bank1', 'Memory3'),)
     """
-    chosen, source, machines = options or Options(), read_source(model), load_strategy(strategy)
-
-    def job() -> ReplayResult:
-        tree = load_tree(source, chosen)
-        return _Replay(Pipeline(tree, chosen).check(machines, top)).result(
-            failures, list(tree.warnings)
-        )
-
-    return in_worker(chosen, job)
+    options = options or Options()
+    names = _as_names(failures)
+    job = partial(_replay, read_model(model), names, load_strategy(strategy), top, options)
+    return in_worker(options, job)
 
 
-class _Replay:
-    def __init__(self, system: System) -> None:
-        self.system, self.run = system, Interpreter(system)
-        self.state = self.run.initial()
-        self.rounds: list[Round] = []
+def _as_names(failures: str | Iterable[str]) -> tuple[str, ...]:
+    is_several = isinstance(failures, Iterable) and not isinstance(failures, str)
+    names: tuple[Any, ...] = tuple(failures) if is_several else (failures,)
+    for name in names:
+        if not isinstance(name, str):
+            raise InputError(f"a failure is given as an event's name, not as {type(name).__name__}")
+    return names
 
-    def result(self, failures: Sequence[str], warnings: list[str]) -> ReplayResult:
-        events = {event.name: event for event in self.system.events}
-        for name in failures:
-            if name not in events:
-                raise InputError(
-                    f"the tree has no basic event {quoted(name)}{suggestion(name, events)}"
-                )
-        if first := [
-            name
-            for name, event in events.items()
-            if event.prob == 1 or (event.prob and name in failures)
-        ]:
-            self._play(None, first)
-        later = [name for name in failures if not events[name].prob]
-        for index, name in enumerate(later):
-            if self.run.ended(self.state):
-                warnings.append(
-                    f"the run had ended, so these did not fail: {listed(later[index:])}"
-                )
-                break
-            if name in self.state.failed:
-                raise InputError(
-                    f"{quoted(name)} cannot fail as failure {index + 1}: it has failed already"
-                )
-            if name not in self.run.rates(self.state) and not events[name].distribution:
-                warnings.append(
-                    f"{quoted(name)} has the rate 0 at that point, so it would not fail of itself"
-                )
-            self._play(name, [name])
-        return ReplayResult(tuple(self.rounds), self.run.ended(self.state), tuple(warnings))
 
-    def _play(self, cause: str | None, first: Sequence[str]) -> None:
-        while True:
-            after = self.run.round(self.state, first, lambda pdep: self.system.gate(pdep).value > 0)
-            if after is None:
-                restrictions = listed(self.system.restrictions_on(first[0]))
-                raise InputError(
-                    f"{quoted(first[0])} cannot fail at that point: {restrictions} forbids it"
-                )
-            self.rounds.append(self._round(cause, after))
-            self.state = after
-            if self.run.ended(after) or not (following := self.run.next_rounds(after)):
-                return
-            cause, first = None, following[0]
+def _replay(
+    source: Source,
+    failures: tuple[str, ...],
+    strategy: Strategy | None,
+    top: str | None,
+    options: Options,
+) -> ReplayResult:
+    tree = load_tree(source, options)
+    system = Pipeline(tree, options).check(strategy, top)
+    playback = Playback(tree, system, failures)
+    playback.run()
+    warnings = (*tree.warnings, *playback.warnings)
+    return ReplayResult(tuple(playback.rounds), playback.failed, warnings)
 
-    def _round(self, cause: str | None, after: State) -> Round:
-        new, taken = after.failed - self.state.failed, dict(after.holds - self.state.holds)
-        return Round(
-            cause,
-            tuple(
-                sorted(
-                    (e.name for e in self.system.events if e.name in new),
-                    key=lambda name: name != cause,
-                )
-            ),
-            tuple(
-                (gate.name, taken[gate.name])
-                for gate in self.system.gates([Kind.SPARE])
-                if gate.name in taken
-            ),
-            tuple(gate.name for gate in self.system.gates(STATIC | DYNAMIC) if gate.name in new),
-        )
+
+def _round_as_json(played: ReplayRound) -> dict[str, Any]:
+    return {
+        "cause": played.cause,
+        "events": list(played.events),
+        "claims": [{"gate": gate, "spare": spare} for gate, spare in played.claims],
+        "failed_gates": list(played.failed_gates),
+    }

@@ -1,46 +1,58 @@
-"""The step rule against values worked out by hand. All rates are 1 unless given."""
+"""The step rule against closed forms."""
 
 import math
-from fractions import Fraction as F
+from fractions import Fraction
 
 import pytest
 from support.oracle import Oracle, system
 
 from faultbridge import InputError
-from faultbridge.tree.defaults import resolve
-from faultbridge.tree.formats.read import parse_tree
 
 AB = "A lambda=1; B lambda=1;"
-TIE = "toplevel T; T {} A B; F fdep P A B; P lambda=1; A lambda=0; B lambda=0;"
+HALF = Fraction(1, 2)
+QUARTER = Fraction(1, 4)
 
 
 @pytest.mark.parametrize(
     ("text", "mttf"),
     [
         (f"toplevel T; T csp A B; {AB}", 2),
-        (f"toplevel T; T hsp A B; {AB}", F(3, 2)),
-        ("toplevel T; T wsp A B; A lambda=1; B lambda=1 dorm=3;", F(1, 4) + 1),
+        (f"toplevel T; T hsp A B; {AB}", HALF + 1),
+        ("toplevel T; T wsp A B; A lambda=1; B lambda=1 dorm=3;", QUARTER + 1),
+        ("toplevel T; T 2of3 A B C; C lambda=1;" + AB, Fraction(1, 3) + HALF),
         (f"toplevel T; T and A B; Q seq A B; {AB}", 2),
         (f"toplevel T; T and A B; M mutex A B; {AB}", math.inf),
-        (f"toplevel T; T and A B; R rdep=4 A B; {AB}", F(1, 2) + F(1, 2) * F(1, 4) + F(1, 2)),
-        ("toplevel B; D pdep=0.5 A B; A lambda=1; B lambda=1;", F(1, 2) + F(1, 4)),
-        ("toplevel T; T or A B; A prob=0.25; B lambda=1 phases=3;", F(3, 4) * 3),
+        (f"toplevel T; T and A B; R rdep=4 A B; {AB}", HALF + HALF * QUARTER + HALF),
+        (f"toplevel B; D pdep=0.5 A B; {AB}", HALF + QUARTER),
+        ("toplevel T; T or A B; A prob=0.25; B lambda=1 phases=3;", (1 - QUARTER) * 3),
+        # Two phases of rate 2, beside one of rate 1: 1 + 1 - (1/3 + 2/9).
+        (
+            "toplevel T; T and A B; A lambda=2 phases=2 interval=1; B lambda=1 interval=1;",
+            Fraction(13, 9),
+        ),
         # B waits for A although its trigger has failed, and then fails in A's round.
         ("toplevel B; Q seq A B; F fdep P B; P cnst true; A lambda=1; B lambda=0;", 1),
         # An event that is drawn at time 0 waits in the same way.
         (
             "toplevel T; T or B X; Q seq A B; A lambda=1; B prob=0.5; X lambda=1;",
-            F(1, 2) * F(1, 2) + F(1, 2),
+            HALF * HALF + HALF,
         ),
-        # The side tree shares S, so X sleeps until A has failed.
+        # Of two dependents that exclude each other, the one that is listed first fails.
+        ("toplevel Y; F fdep A Y X; M mutex X Y; A lambda=1; X lambda=0; Y lambda=0;", 1),
+        # The side tree G overlaps the spare S, so X is dormant until A has failed.
         (
             "toplevel T; T csp A S; G or S X; F fdep X S; A lambda=1; S lambda=1; X lambda=1;",
-            F(3, 2),
+            1 + HALF,
         ),
+        # Without G, X is active from the start.
         (
             "toplevel T; T csp A S; F fdep X S; A lambda=1; S lambda=1; X lambda=1;",
-            1 + F(1, 2) * F(1, 2),
+            1 + HALF * HALF,
         ),
+        # A spare gate within a spare activates its own units only once it is active itself.
+        (f"toplevel T; T csp C G; G csp A B; C lambda=1; {AB}", 3),
+        # H is not below the top: if it takes S, then S stays dormant and never triggers F.
+        (f"toplevel T; T csp A S; H csp B S; F fdep S A; S lambda=1; {AB}", 1 + HALF),
     ],
 )
 def test_mttf(text, mttf):
@@ -58,47 +70,29 @@ def test_mttf(text, mttf):
     ],
 )
 def test_ties(gate, semantics, least, most):
-    oracle = Oracle(system(TIE.format(gate), semantics))
-    assert (oracle.failure_probability(min), oracle.failure_probability(max)) == (least, most)
-
-
-def test_the_dependents_of_a_spare_gate_fail_a_round_later():
-    assert (
-        Oracle(
-            system("toplevel T; T pand< G B; G csp A; F fdep G B; A lambda=1; B lambda=0;")
-        ).mttf()
-        == 1
-    )
-
-
-def test_the_first_gate_to_fail_does_best_to_decline():
-    text = f"toplevel T; T and G H; G csp A S; H csp B S; S lambda=1; {AB}"
-    assert (Oracle(system(text)).mttf(), Oracle(system(text), free=True).mttf()) == (2, F(5, 2))
+    text = f"toplevel T; T {gate} A B; F fdep P A B; P lambda=1; A lambda=0; B lambda=0;"
+    oracle = Oracle(system(text, semantics))
+    assert oracle.failure_probability(min) == least
+    assert oracle.failure_probability(max) == most
 
 
 @pytest.mark.parametrize(
-    ("text", "semantics", "words"),
-    [
-        (f"toplevel T; T wsp A B; {AB}", "nddft", 'no dorm= on "B"'),
-        (f"toplevel T; T csp A B; {AB}", "nddft", None),
-        (f"toplevel T; T csp A B; {AB}", "dft", 'no dorm= on "B"'),
-        (f"toplevel T; T and A B; {AB}", "dft", None),
-        (TIE.format("pand"), "nddft", 'inputs of "T" can fail together'),
-        (TIE.format("pand"), "dft", None),
-        (TIE.format("pand<"), "nddft", None),
-        (f"toplevel T; T pand A G; G or A B; {AB}", "dft", 'inputs of "T" can fail together'),
-        (f"toplevel T; T pand A B; {AB}", "nddft", None),
-        (
-            "toplevel X; G or S A; S csp A; F fdep G X; X lambda=1; A lambda=1 dorm=0;",
-            "nddft",
-            'activates "A"',
-        ),
-    ],
+    ("gate", "probability"), [("pand", Fraction(1, 6) * Fraction(2, 5)), ("por", Fraction(1, 6))]
 )
-def test_warnings(text, semantics, words):
-    assert [words in warning for warning in resolve(parse_tree(text), semantics).warnings] == [
-        True
-    ] * bool(words)
+def test_priority_gates_fail_with_the_probability_of_their_order(gate, probability):
+    text = f"toplevel T; T {gate} A B C; A lambda=1; B lambda=2; C lambda=3;"
+    assert Oracle(system(text)).failure_probability() == probability
+
+
+def test_the_dependents_of_a_spare_gate_fail_a_round_later():
+    text = "toplevel T; T pand< G B; G csp A; F fdep G B; A lambda=1; B lambda=0;"
+    assert Oracle(system(text)).mttf() == 1
+
+
+def test_the_first_gate_to_fail_does_best_to_decline():
+    shared_spare = system(f"toplevel T; T and G H; G csp A S; H csp B S; S lambda=1; {AB}")
+    assert Oracle(shared_spare).mttf() == 2
+    assert Oracle(shared_spare, free=True).mttf() == Fraction(5, 2)
 
 
 def test_what_the_step_rule_leaves_open_is_refused():

@@ -1,7 +1,13 @@
-"""Events that are drawn at time 0 where a restriction may not allow them yet."""
+"""Events that are drawn at time 0 although a restriction may not allow them to fail yet.
 
+Such an event has to wait until it is allowed, just as a dependent does. So it is turned into one:
+it becomes the dependent of a pdep whose trigger fails at time 0.
+"""
+
+from collections.abc import Container
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from faultbridge.tree.model import (
     RESTRICTION,
@@ -16,62 +22,75 @@ from faultbridge.tree.model import (
 
 
 def with_waiting_draws(tree: FaultTree) -> FaultTree:
-    """Where the draw could break a restriction, its events become dependents of time 0, which wait until allowed."""
-    waiting = {
-        name: node
-        for restriction in (
-            tree.gates(RESTRICTION) if any(event.prob for event in tree.events) else ()
-        )
-        if _can_break(tree, restriction)
-        for name in children_first(tree.nodes, restriction.children)
-        if isinstance(node := tree.nodes[name], Event) and node.prob
-    }
+    """The tree with a pdep in place of each `prob=` whose draw could break a restriction."""
+    waiting = _events_that_may_wait(tree)
     if not waiting:
         return tree
     nodes: dict[str, Node] = dict(tree.nodes)
-
-    def fresh(name: str) -> str:
-        while name in nodes:
-            name += "'"
-        return name
-
-    start = fresh("(time 0)")
-    nodes[start] = Event(start, dorm=Fraction(1), prob=Fraction(1))
-    for name, event in waiting.items():
-        lot, formulas = (
-            fresh(f"(draw of {name})"),
-            tuple(("value", f) for key, f in event.formulas if key == "prob"),
-        )
-        nodes[name] = replace(event, prob=None, formulas=())
-        nodes[lot] = Gate(
-            lot,
-            Kind.PDEP,
-            (start, name),
-            value=event.prob or Fraction(0),
-            formulas=formulas,
-            place=event.place,
-        )
+    time_zero = _unused_name("(time 0)", nodes)
+    nodes[time_zero] = Event(time_zero, dorm=Fraction(1), prob=Fraction(1))
+    for event in waiting:
+        pdep_name = _unused_name(f"(draw of {event.name})", nodes)
+        nodes[event.name] = replace(event, prob=None, formulas=())
+        nodes[pdep_name] = _pdep_that_draws(event, pdep_name, time_zero)
     return replace(tree, nodes=nodes)
 
 
-def _can_break(tree: FaultTree, restriction: Gate) -> bool:
-    may: set[str] = set()
-    must: set[str] = set()
-    for name in children_first(tree.nodes, restriction.children):
-        node = tree.nodes[name]
-        if isinstance(node, Event):
-            possible, certain = bool(node.prob), node.prob == 1
-        elif node.kind in STATIC:
-            possible, certain = (
-                sum(c in found for c in node.children) >= node.threshold for found in (may, must)
-            )
-        else:
-            possible, certain = any(c in may for c in node.children), False
-        may.update([name] if possible else [])
-        must.update([name] if certain else [])
-    children = restriction.children
-    if restriction.kind is Kind.SEQ:
-        return any(
-            later in may and earlier not in must for earlier, later in zip(children, children[1:])
-        )
-    return sum(child in may for child in children) > 1
+def _events_that_may_wait(tree: FaultTree) -> list[Event]:
+    drawn = {event.name: event for event in tree.events if event.prob}
+    if not drawn:
+        return []
+    restricted: list[str] = []
+    for restriction in tree.gates(RESTRICTION):
+        if _draw_can_break(restriction, tree):
+            restricted += children_first(tree.nodes, restriction.children)
+    return [drawn[name] for name in dict.fromkeys(restricted) if name in drawn]
+
+
+def _draw_can_break(restriction: Gate, tree: FaultTree) -> bool:
+    """Whether the failures of time 0 might break a restriction. In doubt they might."""
+    below = [tree.nodes[name] for name in children_first(tree.nodes, restriction.children)]
+    may_fail: set[str] = set()
+    must_fail: set[str] = set()
+    for node in below:
+        if _may_fail_at_start(node, may_fail):
+            may_fail.add(node.name)
+        if _must_fail_at_start(node, must_fail):
+            must_fail.add(node.name)
+    if restriction.kind is Kind.MUTEX:
+        return sum(child in may_fail for child in restriction.children) > 1
+    neighbours = pairwise(restriction.children)
+    return any(later in may_fail and earlier not in must_fail for earlier, later in neighbours)
+
+
+def _may_fail_at_start(node: Node, may_fail: set[str]) -> bool:
+    if isinstance(node, Event):
+        return bool(node.prob)
+    needed = node.threshold if node.kind in STATIC else 1
+    return sum(child in may_fail for child in node.children) >= needed
+
+
+def _must_fail_at_start(node: Node, must_fail: set[str]) -> bool:
+    if isinstance(node, Event):
+        return node.prob == 1
+    if node.kind not in STATIC:
+        return False
+    return sum(child in must_fail for child in node.children) >= node.threshold
+
+
+def _pdep_that_draws(event: Event, name: str, trigger: str) -> Gate:
+    formula = dict(event.formulas).get("prob")
+    return Gate(
+        name,
+        Kind.PDEP,
+        (trigger, event.name),
+        value=event.prob or Fraction(0),
+        formulas=(("value", formula),) if formula else (),
+        place=event.place,
+    )
+
+
+def _unused_name(name: str, used: Container[str]) -> str:
+    while name in used:
+        name += "'"
+    return name

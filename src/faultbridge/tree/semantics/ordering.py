@@ -1,11 +1,15 @@
-"""Under `dft`: the dependents whose place in the order of one instant can matter."""
+"""Under `dft`: the dependents for which the order of failures within one instant can matter.
 
-from collections.abc import Iterable
+Only some gates can tell one order from another: a priority gate, a restriction, and a pool of
+spare gates that compete for spares. Each of these is called an *arbiter* here.
+"""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
 
 from faultbridge.runtime.graphs import connected, reachable
 from faultbridge.tree.model import (
     FORWARDING,
-    NO_OUTPUT,
     PRIORITY,
     RESTRICTION,
     Event,
@@ -13,60 +17,87 @@ from faultbridge.tree.model import (
     children_first,
 )
 from faultbridge.tree.semantics.structure import Structure
+from faultbridge.tree.semantics.system import System
 
 
 def ordered_dependents(structure: Structure) -> set[str]:
-    """Those that can fail at one instant with another event below the same priority gate or pool of spares.
+    """The dependents that can fail at one instant with another event below the same arbiter.
 
-    Any other dependent commutes with all that happens at its instant, so it may join its trigger's round.
+    Any other dependent commutes with all that happens at its instant, so it may join the round of
+    its trigger.
     """
     system = structure.system
-    sensitive = {
-        n
-        for d in system.gates(FORWARDING)
-        for n in d.children[1:]
-        if n in structure.order_sensitive
-    }
-    spare_gates = system.gates([Kind.SPARE])
-    if not sensitive or any(
-        structure.leaks(unit) for gate in spare_gates for unit in gate.children
-    ):
-        return sensitive  # waking a unit can then act at a distance
+    candidates = _order_sensitive_dependents(structure)
+    if not candidates or _activation_acts_at_a_distance(structure):
+        return candidates
 
-    rivals = [
-        (g.name, rival.name)
-        for g in spare_gates
-        for u in g.children
-        for rival in system.spare_gates_of(u)
-        if rival is not g
-    ]
-    groups = [
-        pool for pool in connected([gate.name for gate in spare_gates], rivals) if len(pool) > 1
-    ]
-    groups += [[gate.name] for gate in system.gates(PRIORITY | RESTRICTION)]
-    below = dict.fromkeys(system.nodes, 0)  # a bit for each group above a node
-    for number, group in enumerate(groups):
-        for name in children_first(system.nodes, group):
-            below[name] |= 1 << number
-
-    def at_once(name: str) -> Iterable[str]:
-        node = system.nodes[name]
-        if node.kind in RESTRICTION:  # it may release a dependent that it has blocked
-            return [n for n in children_first(system.nodes, node.children) if n in sensitive]
-        return (
-            system.affected(name) if node.kind in FORWARDING or node.kind not in NO_OUTPUT else ()
-        )
-
-    ordered = {name for name in sensitive if system.restrictions_on(name)}
-    for first in [
-        [e.name for e in system.events if e.prob],
-        *([e.name] for e in system.events if e.rate or e.distribution),
-    ]:
-        instant = [
-            name for name in reachable(first, at_once) if isinstance(system.nodes[name], Event)
-        ]
-        once = twice = 0
-        for name in instant:
-            once, twice = once | below[name], twice | (once & below[name])
-        ordered.update(name for name in instant if name in sensitive and below[name] & twice)
+    arbiters_above = _arbiters_above(system)
+    follows_at_once = partial(_follows_at_once, system, candidates)
+    ordered = {name for name in candidates if system.restrictions_on(name)}
+    for first_events in _starts_of_instants(system):
+        reached = reachable(first_events, follows_at_once)
+        events = [name for name in reached if isinstance(system.nodes[name], Event)]
+        ordered |= candidates.intersection(_with_common_arbiter(events, arbiters_above))
     return ordered
+
+
+def _order_sensitive_dependents(structure: Structure) -> set[str]:
+    dependents: set[str] = set()
+    for dependency in structure.system.gates(FORWARDING):
+        dependents.update(dependency.dependents)
+    return {name for name in dependents if name in structure.order_sensitive}
+
+
+def _activation_acts_at_a_distance(structure: Structure) -> bool:
+    """Whether a claim can change rates outside its unit. Order then matters beyond arbiters."""
+    spare_gates = structure.system.gates([Kind.SPARE])
+    return any(any(map(structure.leaks, gate.children)) for gate in spare_gates)
+
+
+def _arbiters_above(system: System) -> dict[str, int]:
+    """For each node, a bit mask of the arbiters above it."""
+    single_gates = [[gate.name] for gate in system.gates(PRIORITY | RESTRICTION)]
+    masks = dict.fromkeys(system.nodes, 0)
+    for bit, gates in enumerate([*_pools(system), *single_gates]):
+        for name in children_first(system.nodes, gates):
+            masks[name] |= 1 << bit
+    return masks
+
+
+def _pools(system: System) -> list[list[str]]:
+    """The groups of two or more spare gates that are linked by common units."""
+    spare_gates = system.gates([Kind.SPARE])
+    rivalries: list[tuple[str, str]] = []
+    for gate in spare_gates:
+        for unit in gate.children:
+            rivalries += [(gate.name, rival.name) for rival in system.spare_gates_of(unit)]
+    groups = connected([gate.name for gate in spare_gates], rivalries)
+    return [group for group in groups if len(group) > 1]
+
+
+def _starts_of_instants(system: System) -> list[list[str]]:
+    """The events with which an instant can start: all those of time 0, or any single other one."""
+    time_zero = [event.name for event in system.events if event.prob]
+    later = [[event.name] for event in system.events if event.fails_over_time]
+    return [time_zero, *later]
+
+
+def _follows_at_once(system: System, candidates: set[str], name: str) -> Iterable[str]:
+    """The nodes that a node's failure can reach directly, with no time passing."""
+    node = system.nodes[name]
+    if node.kind in RESTRICTION:  # it may release a dependent that it has blocked
+        restricted = children_first(system.nodes, node.children)
+        return [event for event in restricted if event in candidates]
+    if node.kind is Kind.RDEP:
+        return ()
+    return system.affected(name)
+
+
+def _with_common_arbiter(events: list[str], arbiters_above: Mapping[str, int]) -> list[str]:
+    """Those of the events that are below one arbiter with another of them."""
+    above_one = 0
+    above_two = 0
+    for name in events:
+        above_two |= above_one & arbiters_above[name]
+        above_one |= arbiters_above[name]
+    return [name for name in events if arbiters_above[name] & above_two]

@@ -1,6 +1,9 @@
-"""A tree with nothing left open, or a self-contained piece of one: what the interpreter runs and the encoder takes."""
+"""A tree with nothing left open, or a self-contained piece of one.
 
-from collections.abc import Iterable, Mapping, Sequence
+This is what the interpreter runs and what the encoder translates.
+"""
+
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
@@ -19,14 +22,16 @@ from faultbridge.tree.model import (
     Node,
     Semantics,
     children_first,
+    gates_among,
     users,
 )
 from faultbridge.tree.semantics.activation import activation
 from faultbridge.tree.semantics.draws import with_waiting_draws
 
 
+# `tree` may not import `recovery`, so these three say what it needs of a recovery automaton.
 class ClaimLike(Protocol):
-    """A claim, as `recovery` defines it."""
+    """The order that a spare gate take a spare."""
 
     @property
     def gate(self) -> str: ...
@@ -35,7 +40,7 @@ class ClaimLike(Protocol):
 
 
 class TransitionLike(Protocol):
-    """A transition, as `recovery` defines it."""
+    """A machine's move when exactly the events of `guard` fail, with the claims that it makes."""
 
     @property
     def source(self) -> int: ...
@@ -47,8 +52,8 @@ class TransitionLike(Protocol):
     def target(self) -> int: ...
 
 
-class Machine(Protocol):
-    """A recovery automaton, as `recovery` defines it."""
+class MachineLike(Protocol):
+    """A recovery automaton: a Mealy machine that watches some `events` and makes claims."""
 
     @property
     def events(self) -> Sequence[str]: ...
@@ -61,19 +66,24 @@ class Machine(Protocol):
     def step(self, state: int, failed: frozenset[str]) -> tuple[int, Sequence[ClaimLike]]: ...
 
 
-def controlled_gates(machine: Machine) -> list[str]:
-    """The spare gates for which a machine claims."""
-    return sorted(
-        {claim.gate for transition in machine.transitions for claim in transition.actions}
-    )
+Machine = MachineLike  # the name under which `encode` imports it
+
+
+def controlled_gates(machine: MachineLike) -> list[str]:
+    """The spare gates for which a machine claims, sorted by name."""
+    gates: set[str] = set()
+    for transition in machine.transitions:
+        gates.update(claim.gate for claim in transition.actions)
+    return sorted(gates)
 
 
 @dataclass(frozen=True)
 class System:
-    """Nodes in the order of evaluation, each with its dormancy factor or tie rule; it runs until all `outputs` fail.
+    """Nodes in the order of evaluation, which run until all `outputs` have failed.
 
-    Activation is spelt out (see `Activation`), so that it survives when gates are cut off or regrouped.
-    `machines` choose the claims; with None they are made in fixed order.
+    Every event has its dormancy factor, and every priority gate its tie rule. `activated_by` and
+    `non_activating` are those of an `Activation`. They are stored so that they survive when gates
+    are cut off or regrouped. `machines` choose the claims; None stands for the fixed order.
     """
 
     nodes: Mapping[str, Node]
@@ -81,17 +91,18 @@ class System:
     semantics: Semantics
     activated_by: Mapping[str, tuple[str, ...]]
     non_activating: frozenset[tuple[str, str]]
-    machines: tuple[Machine, ...] | None = None
+    machines: tuple[MachineLike, ...] | None = None
+
+    # The nodes
 
     @cached_property
     def events(self) -> list[Event]:
         """The basic events."""
-        return [n for n in self.nodes.values() if isinstance(n, Event)]
+        return [node for node in self.nodes.values() if isinstance(node, Event)]
 
     def gates(self, kinds: Iterable[Kind]) -> list[Gate]:
         """The gates of some kinds, in the order of evaluation."""
-        wanted = frozenset(kinds)
-        return [n for n in self.nodes.values() if isinstance(n, Gate) and n.kind in wanted]
+        return gates_among(self.nodes, kinds)
 
     def gate(self, name: str) -> Gate:
         """The node of this name, which is known to be a gate."""
@@ -99,9 +110,11 @@ class System:
         assert isinstance(node, Gate)
         return node
 
+    # What acts on a node, and what it acts on
+
     @cached_property
     def users(self) -> dict[str, list[Gate]]:
-        """For each node the gates, dependencies and restrictions that list it."""
+        """For each node, the gates, dependencies and restrictions that list it."""
         return users(self.nodes)
 
     def spare_gates_of(self, unit: str) -> list[Gate]:
@@ -110,139 +123,188 @@ class System:
 
     def dependencies_on(self, name: str) -> list[Gate]:
         """The dependencies of which an event is a dependent."""
-        return [
-            d for d in self.users[name] if d.kind in DEPENDENCY and name in self._dependents[d.name]
-        ]
+        return list(self._dependencies_on.get(name, ()))
 
-    @cached_property
-    def _dependents(self) -> dict[str, frozenset[str]]:
-        return {d.name: frozenset(d.children[1:]) for d in self.gates(DEPENDENCY)}
+    def forwarding_to(self, name: str) -> list[Gate]:
+        """The fdeps and pdeps that can fail an event."""
+        return [gate for gate in self.dependencies_on(name) if gate.kind in FORWARDING]
 
-    def affected(self, name: str) -> list[str]:
-        """The nodes that a node's failure reaches directly: parents, and dependents through their dependency."""
-        node = self.nodes[name]
-        if node.kind in FORWARDING:
-            return list(node.children[1:])
-        return [
-            g.name for g in self.users[name] if g.kind not in DEPENDENCY or g.children[0] == name
-        ]
-
-    def activating_units(self, name: str) -> tuple[str, ...] | None:
-        """The units whose waking changes an event's rate, or lets a spare gate wake its own; None if always active."""
-        node = self.nodes[name]
-        if isinstance(node, Event):
-            matters = (node.rate or node.distribution) and (
-                node.dorm != 1 or "dorm" in dict(node.formulas)
-            )
-            return self.activated_by.get(name) if matters else None
-        return self.activated_by.get(name) if node.kind is Kind.SPARE else None
-
-    @cached_property
-    def _restrictions_on(self) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for restriction in self.gates(RESTRICTION):
-            for name in children_first(self.nodes, restriction.children):
-                if isinstance(self.nodes[name], Event):
-                    found.setdefault(name, []).append(restriction.name)
-        return found
+    def rdeps_on(self, name: str) -> list[Gate]:
+        """The rdeps that can change the rate of an event."""
+        return [gate for gate in self.dependencies_on(name) if gate.kind is Kind.RDEP]
 
     def restrictions_on(self, event: str) -> list[str]:
         """The restrictions that can block an event: those above it."""
         return self._restrictions_on.get(event, [])
 
+    def affected(self, name: str) -> list[str]:
+        """The nodes that a node's failure reaches directly.
+
+        These are its parents, its restrictions and the dependencies that it triggers. For an fdep
+        or a pdep they are the dependents.
+        """
+        node = self.nodes[name]
+        if isinstance(node, Gate) and node.kind in FORWARDING:
+            return list(node.dependents)
+        return [
+            user.name
+            for user in self.users[name]
+            if user.kind not in DEPENDENCY or user.trigger == name
+        ]
+
+    def activating_units(self, name: str) -> tuple[str, ...] | None:
+        """The units that activate a node, or None if the node behaves as if always active.
+
+        Activation makes a difference only to a spare gate, which passes it on to its unit, and to
+        an event whose dormant rate differs from its active one.
+        """
+        units = self.activated_by.get(name)
+        if units is None:
+            return None
+        node = self.nodes[name]
+        if isinstance(node, Event):
+            return units if _dormancy_matters(node) else None
+        return units if node.kind is Kind.SPARE else None
+
     @cached_property
-    def machines_of(self) -> dict[str, list[Machine]]:
-        """For each spare gate the machines that claim for it."""
-        found: dict[str, list[Machine]] = {}
+    def machines_of(self) -> dict[str, list[MachineLike]]:
+        """For each spare gate, the machines that claim for it."""
+        machines_of: dict[str, list[MachineLike]] = {}
         for machine in self.machines or ():
             for gate in controlled_gates(machine):
-                found.setdefault(gate, []).append(machine)
-        return found
+                machines_of.setdefault(gate, []).append(machine)
+        return machines_of
 
     def influences(self, name: str) -> list[str]:
         """The nodes on which a node's behaviour depends directly."""
         node = self.nodes[name]
-        if node.kind in DEPENDENCY:
-            return [node.children[0]]
-        found = [
-            *node.children,
-            *(
-                g.name
-                for unit in self.activating_units(name) or ()
-                for g in self.spare_gates_of(unit)
-            ),
-        ]
         if isinstance(node, Event):
-            found += [d.name for d in self.dependencies_on(name)] + self.restrictions_on(name)
-        elif node.kind is Kind.SPARE:
-            found += [
-                rival.name for unit in node.children[1:] for rival in self.spare_gates_of(unit)
-            ]
-            for machine in self.machines_of.get(name, ()):
-                found += [*machine.events, *controlled_gates(machine)]
-        return found
+            dependencies = [dependency.name for dependency in self.dependencies_on(name)]
+            return self._activating_gates(name) + dependencies + self.restrictions_on(name)
+        if node.kind in DEPENDENCY:
+            return [node.trigger]
+        if node.kind is Kind.SPARE:
+            return [*node.children, *self._activating_gates(name), *self._bearing_on_claims(node)]
+        return list(node.children)
+
+    def _activating_gates(self, name: str) -> list[str]:
+        return self._gates_listing(self.activating_units(name) or ())
+
+    def _bearing_on_claims(self, gate: Gate) -> list[str]:
+        """The rivals for a gate's spares, and all that its machines watch or control."""
+        nodes = self._gates_listing(gate.spares)
+        for machine in self.machines_of.get(gate.name, ()):
+            nodes += machine.events
+            nodes += controlled_gates(machine)
+        return nodes
+
+    def _gates_listing(self, units: Iterable[str]) -> list[str]:
+        gates: list[str] = []
+        for unit in units:
+            gates += [gate.name for gate in self.spare_gates_of(unit)]
+        return gates
+
+    @cached_property
+    def _dependencies_on(self) -> dict[str, list[Gate]]:
+        dependencies_on: dict[str, list[Gate]] = {}
+        for dependency in self.gates(DEPENDENCY):
+            for name in dict.fromkeys(dependency.dependents):
+                dependencies_on.setdefault(name, []).append(dependency)
+        return dependencies_on
+
+    @cached_property
+    def _restrictions_on(self) -> dict[str, list[str]]:
+        restrictions_on: dict[str, list[str]] = {}
+        for restriction in self.gates(RESTRICTION):
+            for name in children_first(self.nodes, restriction.children):
+                if isinstance(self.nodes[name], Event):
+                    restrictions_on.setdefault(name, []).append(restriction.name)
+        return restrictions_on
+
+    # Pieces
 
     def subsystem(self, outputs: Sequence[str]) -> "System":
-        """The outputs and all that they depend on. It behaves as it does within the whole."""
+        """The outputs and all that they depend on. It behaves as it does within the whole.
+
+        The cost is that of the piece, so that cutting a system into many stays linear.
+        """
         kept = reachable(outputs, self.influences)
-        nodes: dict[str, Node] = {}
-        for name in sorted(kept, key=self._position.__getitem__):
-            node = self.nodes[name]
-            if isinstance(node, Gate) and node.kind in DEPENDENCY:
-                node = replace(
-                    node, children=(node.children[0], *(c for c in node.children[1:] if c in kept))
-                )
-            nodes[name] = node
-        activated_by = {
-            name: units for name in nodes if (units := self.activating_units(name)) is not None
-        }
-        non_activating = frozenset(pair for pair in self.non_activating if pair[0] in kept)
-        machines = self.machines
-        if machines is not None:
-            used = {id(m): m for name in nodes for m in self.machines_of.get(name, ())}
-            machines = tuple(sorted(used.values(), key=lambda m: self._machine_position[id(m)]))
+        in_order = sorted(kept, key=self._position.__getitem__)
+        nodes = {name: _with_dependents_among(kept, self.nodes[name]) for name in in_order}
+        activated_by = {}
+        for name in nodes:
+            units = self.activating_units(name)
+            if units is not None:
+                activated_by[name] = units
+        non_activating = frozenset(
+            (gate, unit) for gate, unit in self.non_activating if gate in kept
+        )
+        machines = self._machines_claiming_for(nodes)
         return System(nodes, tuple(outputs), self.semantics, activated_by, non_activating, machines)
+
+    def _machines_claiming_for(self, names: Iterable[str]) -> tuple[MachineLike, ...] | None:
+        if self.machines is None:
+            return None
+        positions: set[int] = set()
+        for name in names:
+            for machine in self.machines_of.get(name, ()):
+                positions.add(self._machine_position[id(machine)])
+        return tuple(self.machines[position] for position in sorted(positions))
 
     @cached_property
     def _position(self) -> dict[str, int]:
-        return {name: number for number, name in enumerate(self.nodes)}
+        return {name: position for position, name in enumerate(self.nodes)}
 
     @cached_property
     def _machine_position(self) -> dict[int, int]:
-        return {id(machine): number for number, machine in enumerate(self.machines or ())}
+        """By `id`, since hashing a machine would read all its transitions."""
+        return {id(machine): position for position, machine in enumerate(self.machines or ())}
 
 
 def system_of(
     tree: FaultTree,
     semantics: Semantics,
-    machines: Sequence[Machine] | None = None,
+    machines: Sequence[MachineLike] | None = None,
     top: str | None = None,
 ) -> System:
-    """The system of a tree whose defaults are resolved, observed at `top` if that is given."""
+    """The system of a tree whose defaults are resolved. Its output is `top`, or the tree's top."""
     tree = with_waiting_draws(tree)
-    awake = activation(tree)
-    nodes = {name: tree.nodes[name] for name in tree.order}
-    held = None if machines is None else tuple(machines)
+    when_active = activation(tree)
     system = System(
-        nodes, (top or tree.top,), semantics, awake.activated_by, awake.non_activating, held
+        nodes={name: tree.nodes[name] for name in tree.order},
+        outputs=(top or tree.top,),
+        semantics=semantics,
+        activated_by=when_active.activated_by,
+        non_activating=when_active.non_activating,
+        machines=None if machines is None else tuple(machines),
     )
     if semantics == "nddft":
-        _check_restrictions(system)
+        for restriction in system.gates(RESTRICTION):
+            _check_decidable_in_step_one(restriction, system)
     return system
 
 
-def _check_restrictions(system: System) -> None:
-    """Dependents are admitted in step 1, where it is not yet known what a dynamic gate will do in step 3."""
-    for restriction in system.gates(RESTRICTION):
-        dynamic = [
-            n
-            for n in children_first(system.nodes, restriction.children)
-            if system.nodes[n].kind in DYNAMIC
-        ]
-        for name in children_first(system.nodes, dynamic):
-            if any(d.kind in FORWARDING for d in system.dependencies_on(name)):
-                raise InputError(
-                    f"{restriction.kind} {quoted(restriction.name)} restricts a spare or priority gate above the "
-                    f"dependent event {quoted(name)}; that is supported under --semantics dft only",
-                    restriction.place,
-                )
+def _dormancy_matters(event: Event) -> bool:
+    may_differ_from_one = event.dorm != 1 or "dorm" in dict(event.formulas)
+    return event.fails_over_time and may_differ_from_one
+
+
+def _with_dependents_among(kept: Container[str], node: Node) -> Node:
+    if isinstance(node, Event) or node.kind not in DEPENDENCY:
+        return node
+    dependents = [name for name in node.dependents if name in kept]
+    return replace(node, children=(node.trigger, *dependents))
+
+
+def _check_decidable_in_step_one(restriction: Gate, system: System) -> None:
+    """Step 1 admits dependents, and cannot know what a dynamic gate will do in step 3."""
+    restricted = children_first(system.nodes, restriction.children)
+    dynamic_gates = [name for name in restricted if system.nodes[name].kind in DYNAMIC]
+    for name in children_first(system.nodes, dynamic_gates):
+        if system.forwarding_to(name):
+            raise InputError(
+                f"{restriction.kind} {quoted(restriction.name)} restricts a spare or priority "
+                f"gate above the dependent event {quoted(name)}; "
+                "that is supported under --semantics dft only",
+                restriction.place,
+            )

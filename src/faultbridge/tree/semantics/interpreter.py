@@ -49,6 +49,8 @@ class Interpreter:
         self._restrictions = system.gates(RESTRICTION)
         self._event_names = frozenset(event.name for event in system.events)
         self._rdeps_on = {event.name: system.rdeps_on(event.name) for event in system.events}
+        self._trigger_of = {gate.name: gate.trigger for gate in self._forwarding}
+        self._dependents_of = {gate.name: gate.dependents for gate in self._forwarding}
         self._rank = _ranks_of_dependents(self._forwarding)
 
     # The start and the end of a run
@@ -202,19 +204,19 @@ class Interpreter:
     def _fire_dependencies(self, failed: frozenset[str], drawn: set[str], draw: Draw) -> set[str]:
         """The dependencies that fire now. Each has one chance, which is recorded in `drawn`."""
         fired = set()
-        for dependency in self._forwarding:
-            if dependency.name not in drawn and dependency.trigger in failed:
-                drawn.add(dependency.name)
-                if dependency.kind is Kind.FDEP or draw(dependency.name):
-                    fired.add(dependency.name)
+        for name, trigger in self._trigger_of.items():
+            if trigger in failed and name not in drawn:
+                drawn.add(name)
+                if self.system.nodes[name].kind is Kind.FDEP or draw(name):
+                    fired.add(name)
         return fired
 
     def _due_dependents(self, failed: frozenset[str]) -> list[str]:
         """The working dependents of the dependencies that have fired, in file order."""
         dependents: set[str] = set()
-        for dependency in self._forwarding:
-            if dependency.name in failed:
-                dependents.update(dependency.dependents)
+        for name, events in self._dependents_of.items():
+            if name in failed:
+                dependents.update(events)
         return sorted(dependents - failed, key=self._rank.__getitem__)
 
     def _with_due_dependents(self, failed: frozenset[str]) -> frozenset[str]:

@@ -123,12 +123,12 @@ def polyline(start: Point, *corners: Point, fill: str | None = None, colour: str
     return Outline(start, corners, fill, colour)
 
 
-def rectangle(top_left: Point, width: float, height: float, fill: str) -> Outline:
-    """A filled rectangle with a dark rim."""
+def rectangle(top_left: Point, width: float, height: float, fill: str, rim: str = INK) -> Outline:
+    """A filled rectangle."""
     top_right = top_left.moved(width, 0)
     bottom_right = top_left.moved(width, height)
     bottom_left = top_left.moved(0, height)
-    return polyline(top_left, top_right, bottom_right, bottom_left, fill=fill)
+    return polyline(top_left, top_right, bottom_right, bottom_left, fill=fill, colour=rim)
 
 
 def arrowhead(origin: Point, tip: Point, colour: str) -> Outline:

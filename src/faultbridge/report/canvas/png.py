@@ -32,15 +32,16 @@ _MAX_DOTS_A_SIDE = 65_000
 _MAX_DOTS = 60_000_000
 _POINTS_PER_INCH = 72  # matplotlib's unit of font sizes and line widths stands for our pixel
 _CSS_PIXELS_PER_INCH = 96
-_PAPER_OVERHANG = 9  # puts the rim of the background outside the picture
 
 
 def to_png(drawing: Drawing) -> bytes:
     """The bytes of the PNG file. A `LimitError` says that it would be too large."""
     scale = _dots_per_pixel(drawing)
+    # The bitmap is rounded up to whole dots, and the background has to reach its edge.
+    background = rectangle(Point(0, 0), drawing.width + 1, drawing.height + 1, PAPER, rim=PAPER)
     with own_style():
         bitmap = _Bitmap(drawing, scale)
-        for mark in [_background(drawing), *drawing.marks]:
+        for mark in [background, *drawing.marks]:
             bitmap.draw(mark)
         return bitmap.to_png()
 
@@ -54,12 +55,6 @@ def _dots_per_pixel(drawing: Drawing) -> float:
         size = f"{drawing.width:,.0f} by {drawing.height:,.0f} pixels"
         raise LimitError(f"a PNG of {size} is too large; write SVG instead")
     return scale
-
-
-def _background(drawing: Drawing) -> Outline:
-    corner = Point(-_PAPER_OVERHANG, -_PAPER_OVERHANG)
-    extra = 2 * _PAPER_OVERHANG
-    return rectangle(corner, drawing.width + extra, drawing.height + extra, PAPER)
 
 
 class _Bitmap:

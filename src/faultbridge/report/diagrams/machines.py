@@ -11,11 +11,13 @@ from faultbridge.report.canvas.marks import (
     BLUE,
     FAINT,
     LIGHT_BLUE,
+    PAPER,
     Circle,
     Drawing,
     Mark,
     Point,
     TextLine,
+    rectangle,
 )
 from faultbridge.runtime.errors import LimitError
 from faultbridge.runtime.text import printable
@@ -140,7 +142,11 @@ def _label_marks(lines: Sequence[str], centre: Point) -> list[Mark]:
     top_left = centre.moved(_LABEL_PADDING_X - size.width / 2, _LABEL_PADDING_Y - size.height / 2)
     marks: list[Mark] = []
     for i, line in enumerate(lines):
-        start = top_left.moved(0, (i + 0.5) * _LABEL_LINE_HEIGHT)
+        corner = top_left.moved(0, i * _LABEL_LINE_HEIGHT)
+        start = corner.moved(0, _LABEL_LINE_HEIGHT / 2)
+        width = width_of(line, _LABEL_FONT_SIZE)
+        # Graphviz lets other arrows cross a label. They pass behind it, and do not strike it out.
+        marks.append(rectangle(corner, width, _LABEL_LINE_HEIGHT, PAPER, rim=PAPER))
         marks.append(TextLine(start, line, _LABEL_FONT_SIZE, anchor="start"))
     return marks
 

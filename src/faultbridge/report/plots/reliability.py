@@ -23,7 +23,9 @@ from faultbridge.report.plots.figures import (
 
 _WIDTH_IN_INCHES = 8.6
 _HEIGHT_IN_INCHES = 3.1
-_MAX_TICK_INTERVALS = 6
+_MAX_TIME_INTERVALS = 5  # with more, labels such as 2.5e+07 would touch
+_ROUND_STEPS = [1, 2, 5, 10]
+_MARGIN = 0.03  # of an axis's length; a line on the very edge would be cut in half
 
 # Below this unreliability the reliability is a flat line at 1, so the unreliability is plotted.
 _RARE_FAILURE = 0.1
@@ -108,7 +110,7 @@ def _plot_levels(axes: Axes, times: Sequence[float], lines: Sequence[_PlottedCur
     # Both are probabilities, so the axis reaches down to 0 however little the curves change.
     lowest = min(line.unreliability.min() for line in lines)
     top = highest if is_rare else (1 - lowest or 1)
-    margin = 0.03 * top
+    margin = _MARGIN * top
     axes.set_ylim(-margin, top + margin)
 
 
@@ -124,6 +126,6 @@ def _finish_axes(axes: Axes, last_time: float, time_unit: str | None) -> None:
     axes.set_xlim(0, last_time)
     axes.set_xlabel(axis_title("time", time_unit))
     axes.grid()
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_locator(MaxNLocator(_MAX_TICK_INTERVALS, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(PLAIN_NUMBER)
+    axes.xaxis.set_major_locator(MaxNLocator(_MAX_TIME_INTERVALS, steps=_ROUND_STEPS))
+    axes.xaxis.set_major_formatter(PLAIN_NUMBER)
+    axes.yaxis.set_major_formatter(PLAIN_NUMBER)

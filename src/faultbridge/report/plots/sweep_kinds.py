@@ -104,7 +104,7 @@ def _colour_cells(axes: Axes, panel: SweepPanel) -> None:
         cell_edges(panel.grid_values(x_param)),
         cell_edges(panel.grid_values(y_param)),
         grid,
-        cmap="summer_r",
+        cmap="YlGnBu",
         norm="log" if is_logarithmic else "linear",
         rasterized=len(mttfs) > _MAX_VECTOR_CELLS,
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-_LINE_WIDTH = 90  # in characters; this fits a printed page
+_LINE_WIDTH = 110  # in characters; this fits a printed page
 _CELL_PADDING = 2
 
 NameRows = Sequence[Sequence[str]]

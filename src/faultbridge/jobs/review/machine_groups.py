@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from faultbridge.jobs.synthesize import Rule, SynthesisResult, rules
+from faultbridge.jobs.synthesize import SynthesisResult
 from faultbridge.recovery.automaton import Automaton, Strategy
+from faultbridge.synthesis.rules import Rule, rules
 
 
 @dataclass(frozen=True)

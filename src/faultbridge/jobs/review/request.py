@@ -15,8 +15,6 @@ from faultbridge.jobs.inputs import (
 from faultbridge.jobs.options import Options
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.recovery.file import parse_strategy
-from faultbridge.runtime.errors import InputError, Place
-from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import Source
 
 
@@ -47,7 +45,6 @@ def read_request(
     """Read the model and the strategy, in whichever form the caller gave them."""
     options = options or Options()
     source = read_model(model)
-    _check_is_tree(source)
     if strategy is None or isinstance(strategy, Strategy | HasStrategy):
         return ReviewRequest(source, options, load_strategy(strategy))
     recovery_file = read_strategy(strategy)
@@ -57,10 +54,3 @@ def read_request(
 def identify(source: Source) -> FileIdentity:
     """What lets the reader of a report find an input again, without revealing its folder."""
     return FileIdentity(PurePath(source.name).name, hashlib.sha256(source.data).hexdigest())
-
-
-def _check_is_tree(source: Source) -> None:
-    kind = kind_of_model(source)
-    if kind is not FileKind.TREE:
-        problem = f"a report needs {FileKind.TREE}, and this is {kind}"
-        raise InputError(f"{problem}; effects and fmea take it", Place(source.name))

@@ -50,6 +50,8 @@ class Review(Result):
     warnings: tuple[str, ...]
     _details: ReviewDetails = field(repr=False)
 
+    _shown_properties = ("time_unit",)
+
     @property
     def time_unit(self) -> str | None:
         """The unit of all times, if the options name one."""

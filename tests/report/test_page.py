@@ -160,7 +160,7 @@ def test_times_and_rates_have_their_unit(tmp_path):
     review = faultbridge.write_report(COLD_SPARE, path, options=faultbridge.Options(time_unit="d"))
     page = ParsedPage(path)
     assert review.to_json()["time_unit"] == "d"
-    for words in ("strategy2 d", "fixed order2 d", "bound2 d", "λ=1/d", "time (d)"):
+    for words in ("strategy2 d", "fixed order2 d", "bound2 d", "λ=1/d", "time (d)", "rate (1/d)"):
         assert words in page.text
     (times,) = [row[1:] for row in page.rows if row[0] == "unreliability at time"]
     assert all(time.endswith(" d") for time in times)
@@ -213,6 +213,8 @@ def test_a_large_tree_says_what_it_leaves_out(page_of, write, monkeypatch):
         tree += f"G{i} csp A{i} S{i}; A{i} lambda={i + 1}; S{i} lambda={i + 1};"
     page = page_of(write(tree))
     assert f"Machine 1, and {count - 1} more like it" in page.text
+    instances = [row[1:] for row in page.rows if row[0].startswith("Machine")]
+    assert sorted(instances) == sorted([f"A{i}", f"G{i}", f"S{i}"] for i in range(count))
     assert "Not shown: 3 rows" in page.text  # a primary and its cold spare matter equally
     assert "Subsystems are shown instead" in page.text
     assert f"cover 12 of the {2 * count} basic events" in page.text

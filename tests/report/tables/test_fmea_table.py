@@ -33,8 +33,8 @@ def test_a_cell_with_many_items_says_how_many_it_leaves_out():
     assert table.is_abridged
 
 
-def test_an_endless_item_is_cut_short():
-    table = fmea_table([mode(end_effect="B fails and " * 100)], time_unit=None)
+def test_an_endless_item_is_cut_after_a_word():
+    table = fmea_table([mode(end_effect="Valve1000 " * 11 + "Valve200 Valve3000")], time_unit=None)
     (item,) = table.rows[0][-1].items
-    assert len(item) < 200 and item.endswith("…")
+    assert item == "Valve1000 " * 11 + "Valve200 …"
     assert table.is_abridged

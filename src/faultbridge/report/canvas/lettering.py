@@ -37,9 +37,9 @@ def printable_in_bitmap(text: str) -> str:
     return "".join(map(_letter_or_escape, printable(text)))
 
 
-def shortened(text: str, longest: int = _LONGEST_NAME) -> str:
-    """The text, cut off with an ellipsis if it is too long."""
-    return text if len(text) <= longest else text[:longest] + "…"
+def shortened(name: str) -> str:
+    """The name, cut off with an ellipsis if it is too long for any picture."""
+    return name if len(name) <= _LONGEST_NAME else name[:_LONGEST_NAME] + "…"
 
 
 def wrapped(text: str, columns: int) -> list[str]:

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from faultbridge.effects.modes import FailureMode
 from faultbridge.effects.tables import cells
-from faultbridge.report.canvas.lettering import shortened
 
 MAX_FAILURE_MODES = 80
 
@@ -37,7 +36,7 @@ class FmeaPageTable:
 
 def fmea_table(modes: Sequence[FailureMode], time_unit: str | None) -> FmeaPageTable:
     """The first failure modes, without the columns that are empty in all of them."""
-    titles, full_rows = cells(modes[:MAX_FAILURE_MODES])
+    titles, full_rows = cells(modes[:MAX_FAILURE_MODES], time_unit)
     columns = [i for i in range(len(titles)) if any(row[i] for row in full_rows)]
     rows = []
     is_abridged = False
@@ -49,6 +48,15 @@ def fmea_table(modes: Sequence[FailureMode], time_unit: str | None) -> FmeaPageT
 
 
 def _cell(title: str, items: Sequence[str]) -> FmeaPageCell:
-    shown = [shortened(item, _LONGEST_ITEM) for item in items[:_MAX_ITEMS_IN_CELL]]
+    shown = [_abridged(item) for item in items[:_MAX_ITEMS_IN_CELL]]
     is_number = title.startswith(_NUMBER_COLUMNS)  # a unit may follow
     return FmeaPageCell(shown, len(items) - len(shown), is_number)
+
+
+def _abridged(item: str) -> str:
+    """A long item, cut after a word if possible: the start of one name could be another name."""
+    if len(item) <= _LONGEST_ITEM:
+        return item
+    start = item[:_LONGEST_ITEM]
+    whole_words, _, _ = start.rpartition(" ")
+    return f"{whole_words} …" if whole_words else f"{start}…"

@@ -16,8 +16,10 @@ def instance_tables(instances: NameRows) -> list[NameRows]:
     >>> instance_tables([("G1", "Power", "A1"), ("G2", "Power", "A2")])
     [[('G1', 'A1'), ('G2', 'A2')]]
     """
-    columns = [column for column in zip(*instances) if len(set(column)) > 1]
-    return [list(zip(*group)) for group in _in_page_widths(columns)]
+    columns = list(zip(*instances))
+    differing = [column for column in columns if len(set(column)) > 1]
+    shown = differing or columns  # a given strategy can have the very same machine twice
+    return [list(zip(*group)) for group in _in_page_widths(shown)]
 
 
 def _in_page_widths(columns: NameRows) -> list[list[Sequence[str]]]:

@@ -64,6 +64,14 @@ def single_spaced(text):
     return " ".join(text.split())
 
 
+def banks_with_different_rates(count):
+    gates = " ".join(f"G{i}" for i in range(count))
+    tree = f"toplevel T; T or {gates};"
+    for i in range(count):
+        tree += f"G{i} csp A{i} S{i}; A{i} lambda={i + 1}; S{i} lambda={i + 1};"
+    return tree
+
+
 @pytest.fixture
 def page_of(cli, tmp_path):
     """Runs the command and returns its page."""
@@ -207,11 +215,7 @@ def test_a_large_tree_says_what_it_leaves_out(page_of, write, monkeypatch):
     monkeypatch.setattr("faultbridge.jobs.review.subsystems.MAX_EFFECT_STATES", 10)
     monkeypatch.setitem(page_html._environment().globals, "limits", page_html.PageLimits(ranks=9))
     count = 12
-    gates = " ".join(f"G{i}" for i in range(count))
-    tree = f"toplevel T; T or {gates};"
-    for i in range(count):
-        tree += f"G{i} csp A{i} S{i}; A{i} lambda={i + 1}; S{i} lambda={i + 1};"
-    page = page_of(write(tree))
+    page = page_of(write(banks_with_different_rates(count)))
     assert f"Machine 1, and {count - 1} more like it" in page.text
     instances = [row[1:] for row in page.rows if row[0].startswith("Machine")]
     assert sorted(instances) == sorted([f"A{i}", f"G{i}", f"S{i}"] for i in range(count))

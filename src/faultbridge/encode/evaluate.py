@@ -1,25 +1,30 @@
-"""A model's commands applied to many states at once.
+"""A model's expressions and commands, evaluated on many states at once with numpy.
 
-Storm finds the states, but its matrix does not say which command led where; this puts the names back.
+Storm finds the states, but its matrix does not say which command led where. Applying the commands
+to Storm's states tells that.
 """
 
-from collections.abc import Iterable, Mapping
-from functools import reduce
-from typing import Any
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from faultbridge.encode.expr import Expr, operands_first
-from faultbridge.encode.model import Branch, Model
+from faultbridge.encode.model import Branch, Model, Variable
 from faultbridge.runtime.errors import InternalError
 
+# For the name of each variable, its value in each state.
 Valuations = Mapping[str, NDArray[Any]]
 Indices = NDArray[np.intp]
 
-_FUNCTIONS: dict[str, Any] = {
-    "and": lambda *args: reduce(np.logical_and, args),
-    "or": lambda *args: reduce(np.logical_or, args),
+_BYTES_PER_WORD = 8
+_USABLE_BITS_PER_WORD = 63  # all but the sign
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "and": lambda *operands: reduce(np.logical_and, operands),
+    "or": lambda *operands: reduce(np.logical_or, operands),
     "not": np.logical_not,
     "ite": np.where,
     "=": np.equal,
@@ -30,73 +35,114 @@ _FUNCTIONS: dict[str, Any] = {
     "*": np.multiply,
     "/": np.true_divide,
     "mod": np.mod,
-    "floor": lambda x: np.floor(x).astype(np.int64),
+    "floor": lambda number: np.floor(number).astype(np.int64),
     "min": np.minimum,
     "max": np.maximum,
 }
 
 
+class _BitField(NamedTuple):
+    """Where a variable lies in a packed state. What is stored is its value less `lowest`."""
+
+    variable: str
+    lowest: int
+    word: int
+    shift: int
+
+
+class _SortedStates(NamedTuple):
+    """All states in the order of their packed values, ready for binary search."""
+
+    packed: NDArray[Any]
+    numbers: Indices
+
+
 class StateTable:
-    """The states of a model as one column for each variable; a state is its row number."""
+    """The states of a model, with a column for each variable. A state is its row number."""
 
     def __init__(self, model: Model, valuations: Valuations, size: int) -> None:
         self.size = size
         self.valuations = valuations
-        self._layout: list[
-            tuple[str, int, int, int]
-        ] = []  # variable, its lower bound, its word and its shift
-        word = shift = 0
-        for variable in model.variables:
-            low, high = variable.bounds or (0, 1)
-            width = (high - low).bit_length()
-            if shift + width > 63:
-                word, shift = word + 1, 0
-            self._layout.append((variable.name, low, word, shift))
-            shift += width
-        self._words = word + 1
-        keys = self._keys(valuations, size)
-        self._order = np.argsort(keys)
-        self._sorted = keys[self._order]
+        self._bit_fields = _bit_fields(model.variables)
 
     def evaluate(self, roots: Iterable[Expr], states: Indices | None = None) -> list[NDArray[Any]]:
         """The value of each expression in these states, or in all."""
         roots = list(roots)
         values: dict[Expr, Any] = {}
-        with np.errstate(all="ignore"):  # the branch of an ite that is not taken may divide by zero
+        with np.errstate(all="ignore"):  # the side of an "ite" that is not taken may divide by zero
             for node in operands_first(roots):
-                if node.op == "const":
-                    values[node] = float(node.value) if node.type == "real" else node.value
-                elif node.op == "var":
-                    column = self.valuations[node.value]
-                    values[node] = column if states is None else column[states]
+                if node.args:
+                    operands = [values[arg] for arg in node.args]
+                    values[node] = _FUNCTIONS[node.op](*operands)
                 else:
-                    values[node] = _FUNCTIONS[node.op](*[values[arg] for arg in node.args])
+                    values[node] = self._value_of_leaf(node, states)
         count = self.size if states is None else len(states)
-        return [values[r] if np.ndim(values[r]) else np.full(count, values[r]) for r in roots]
+        return [_as_column(values[root], count) for root in roots]
 
     def where(self, condition: Expr) -> Indices:
         """The states in which a condition holds."""
-        return np.flatnonzero(self.evaluate([condition])[0])
+        (holds,) = self.evaluate([condition])
+        return np.flatnonzero(holds)
 
     def successors(self, branch: Branch, states: Indices) -> Indices:
         """The state to which a branch leads from each of these states."""
-        updated = dict(zip(branch.updates, self.evaluate(branch.updates.values(), states)))
-        columns = {
-            name: updated[name] if name in updated else c[states]
-            for name, c in self.valuations.items()
-        }
-        keys = self._keys(columns, len(states))
-        found = np.minimum(np.searchsorted(self._sorted, keys), self.size - 1)
-        if not np.array_equal(self._sorted[found], keys):
-            raise InternalError("a command leads to a state that Storm did not build")
-        return self._order[found]
+        new_values = self.evaluate(branch.updates.values(), states)
+        columns = dict(zip(branch.updates, new_values))
+        for name, column in self.valuations.items():
+            if name not in columns:
+                columns[name] = column[states]
+        return self._look_up(self._packed(columns, len(states)))
 
-    def _keys(self, columns: Valuations, count: int) -> NDArray[Any]:
-        words = np.zeros((self._words, count), dtype=np.int64)
-        for name, low, word, shift in self._layout:
-            words[word] |= (columns[name].astype(np.int64) - low) << shift
-        return (
-            words[0]
-            if self._words == 1
-            else np.ascontiguousarray(words.T).view(f"V{8 * self._words}").ravel()
-        )
+    def _value_of_leaf(self, node: Expr, states: Indices | None) -> Any:
+        if node.op == "const":
+            return float(node.value) if node.type == "real" else node.value
+        column = self.valuations[node.value]
+        return column if states is None else column[states]
+
+    def _look_up(self, packed: NDArray[Any]) -> Indices:
+        """The numbers of some packed states."""
+        known = self._sorted_states
+        positions = np.minimum(np.searchsorted(known.packed, packed), self.size - 1)
+        if not np.array_equal(known.packed[positions], packed):
+            raise InternalError("a command leads to a state that Storm did not build")
+        return known.numbers[positions]
+
+    @cached_property
+    def _sorted_states(self) -> _SortedStates:
+        packed = self._packed(self.valuations, self.size)
+        numbers = np.argsort(packed)
+        return _SortedStates(packed[numbers], numbers)
+
+    def _packed(self, columns: Valuations, count: int) -> NDArray[Any]:
+        """Each of `count` states as one value that numpy can sort: an integer, or raw bytes."""
+        word_count = self._bit_fields[-1].word + 1 if self._bit_fields else 1
+        words = np.zeros((word_count, count), dtype=np.int64)
+        for field in self._bit_fields:
+            stored = columns[field.variable].astype(np.int64) - field.lowest
+            words[field.word] |= stored << field.shift
+        if word_count == 1:
+            return words.ravel()
+        raw_bytes = f"V{_BYTES_PER_WORD * word_count}"
+        return np.ascontiguousarray(words.T).view(raw_bytes).ravel()
+
+
+def _bit_fields(variables: Iterable[Variable]) -> list[_BitField]:
+    """The variables laid side by side in 64-bit words, so that none spans two words."""
+    fields = []
+    word = 0
+    shift = 0
+    for variable in variables:
+        lowest, highest = variable.bounds or (0, 1)
+        width = (highest - lowest).bit_length()
+        if shift + width > _USABLE_BITS_PER_WORD:
+            word += 1
+            shift = 0
+        fields.append(_BitField(variable.name, lowest, word, shift))
+        shift += width
+    return fields
+
+
+def _as_column(value: Any, count: int) -> NDArray[Any]:
+    """A column as it is; a single value repeated for each of `count` states."""
+    column: NDArray[Any] = value if np.ndim(value) else np.full(count, value)
+    return column

@@ -1,75 +1,163 @@
-"""A guarded-command model as JANI text."""
+"""A guarded-command model as text in JANI, the JSON format of quantitative model checkers."""
 
 import json
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
-from faultbridge.encode.expr import Expr, binary, const, ite
-from faultbridge.encode.model import Branch, Command, Model, Race, Variable, action_name, race
-from faultbridge.encode.sharing import shared
+from faultbridge.encode.expr import REAL_ONE, REAL_ZERO, Expr, Type, binary, ite
+from faultbridge.encode.jani_expr import jani_expr
+from faultbridge.encode.model import FAILED_LABEL, Command, Model, Variable, action_name
+from faultbridge.encode.race import Race, race_of
+from faultbridge.encode.sharing import subexpressions_to_name
 from faultbridge.runtime.errors import LimitError, quoted
-from faultbridge.tree.formula import short_decimal
+from faultbridge.runtime.text import printable
 
-_OPERATORS = {"and": "∧", "or": "∨", "<=": "≤", "mod": "%"}
+_Json = dict[str, Any]
+
+# The whole state is in the variables, so there is one automaton with one location.
+_AUTOMATON = "system"
+_LOCATION = "l"
+# A guard cannot use temporaries, so it is written out in full. This is the most nodes it may have.
 _LARGEST_GUARD = 1_000_000
 
 
 def to_jani(model: Model, normalised: bool = True) -> str:
-    """The model as one automaton, with an edge for each command in their order, but one for a whole `Race`.
+    """The JANI text of a model, with an edge for each command in their order.
 
-    Unless `normalised`, that edge has rate 1 and rates for probabilities: far shorter, but only Storm reads it.
+    The timed commands of a Markov automaton become a single edge, the last: see `Race`. Unless
+    `normalised`, that edge has the rate 1, and rates in place of probabilities. This is far
+    shorter, but only Storm reads it.
+
+    A model with time and with the label "failed" gets the properties `mttf` (the maximum) and
+    `mttf_min`.
     """
-    temporaries: dict[str, str] = {}
-    timed = race(model)
-    edges = [
-        _edge(n, c, temporaries)
-        for n, c in enumerate(model.commands)
-        if c.rate is None or not timed
-    ]
-    if timed:
-        edges.append(_race_edge(timed, normalised, temporaries))
+    writer = _EdgeWriter()
+    race = race_of(model)
+    edges = []
+    for number, command in enumerate(model.commands):
+        if race is None or command.rate is None:
+            edges.append(writer.command_edge(number, command))
+    if race is not None:
+        edges.append(writer.race_edge(race, normalised))
+    document = _document(model, edges, writer.temporaries)
+    text = json.dumps(document, ensure_ascii=False, check_circular=False, separators=(",", ":"))
+    return text + "\n"
+
+
+class _EdgeWriter:
+    """Writes edges, and collects in `temporaries` the transient variables that they need."""
+
+    def __init__(self) -> None:
+        self.temporaries: dict[str, Type] = {}
+
+    def command_edge(self, number: int, command: Command) -> _Json:
+        """The edge of one command, given its place in the model."""
+        edge: _Json = {
+            "location": _LOCATION,
+            "comment": printable(command.label),
+            "guard": _guard(command.guard, command.label),
+            "destinations": [
+                self._destination(jani_expr(branch.probability), branch.updates)
+                for branch in command.branches
+            ],
+        }
+        if command.rate is None:
+            edge["action"] = action_name(number, command)
+        else:
+            edge["rate"] = {"exp": jani_expr(command.rate)}
+        return edge
+
+    def race_edge(self, race: Race, normalised: bool) -> _Json:
+        """The one edge of all timed commands."""
+        edge_rate = race.exit_rate if normalised else REAL_ONE
+        written: dict[Expr, Any] = {}
+        destinations = []
+        for branch in race.branches:
+            probability = ite(branch.enabled, binary("/", branch.rate, edge_rate), REAL_ZERO)
+            destination = self._destination(jani_expr(probability, written), branch.updates)
+            destination["comment"] = printable(branch.label)
+            destinations.append(destination)
+        return {
+            "location": _LOCATION,
+            "guard": _guard(race.guard, "the timed commands"),
+            "rate": {"exp": jani_expr(edge_rate, written)},
+            "destinations": destinations,
+        }
+
+    def _destination(self, probability: Any, updates: Mapping[str, Expr]) -> _Json:
+        return {
+            "location": _LOCATION,
+            "probability": {"exp": probability},
+            "assignments": self._assignments(updates),
+        }
+
+    def _assignments(self, updates: Mapping[str, Expr]) -> list[_Json]:
+        """The assignments to the temporaries, level by level, and then those to the state.
+
+        An assignment sees all that have a lower index. The state changes last, so that every
+        temporary is computed from the old state.
+        """
+        levels = subexpressions_to_name(updates.values())
+        written: dict[Expr, Any] = {}
+        assignments = []
+        for number, (node, level) in enumerate(levels.items()):
+            name = f"tmp_{node.type}{number}"
+            self.temporaries[name] = node.type
+            assignments.append({"ref": name, "value": jani_expr(node, written), "index": level})
+            written[node] = name
+        last_level = max(levels.values(), default=-1) + 1
+        for name, value in updates.items():
+            assignments.append(
+                {"ref": name, "value": jani_expr(value, written), "index": last_level}
+            )
+        return assignments
+
+
+def _guard(guard: Expr, label: str) -> _Json:
+    if guard.size > _LARGEST_GUARD:
+        raise LimitError(f"the condition of {quoted(label)} is too large to write as JANI")
+    return {"exp": jani_expr(guard)}
+
+
+def _document(model: Model, edges: list[_Json], temporaries: Mapping[str, Type]) -> _Json:
     actions = [edge["action"] for edge in edges if "action" in edge]
-    transient = temporaries | dict.fromkeys(model.labels, "bool")
-    location = {
-        "name": "l",
-        "transient-values": [
-            {"ref": name, "value": _expr(value, {})} for name, value in model.labels.items()
-        ],
-    }
-    document = {
+    return {
         "jani-version": 1,
         "name": "faultbridge",
         "type": model.kind,
         "features": ["derived-operators"],
         "actions": [{"name": action} for action in actions],
         "constants": [{"name": name, "type": "real"} for name in model.parameters],
-        "variables": [_variable(v) for v in model.variables]
-        + [
-            {
-                "name": name,
-                "type": type_,
-                "transient": True,
-                "initial-value": False if type_ == "bool" else 0,
-            }
-            for name, type_ in transient.items()
-        ],
+        "variables": _variables(model, temporaries),
         "properties": _properties(model),
-        "automata": [
-            {"name": "system", "locations": [location], "initial-locations": ["l"], "edges": edges}
-        ],
+        "automata": [_automaton(model, edges)],
         "system": {
-            "elements": [{"automaton": "system"}],
+            "elements": [{"automaton": _AUTOMATON}],
             "syncs": [{"synchronise": [action], "result": action} for action in actions],
         },
     }
-    return (
-        json.dumps(document, ensure_ascii=False, check_circular=False, separators=(",", ":")) + "\n"
-    )
 
 
-def _variable(variable: Variable) -> dict[str, Any]:
-    type_: Any = "bool"
+def _automaton(model: Model, edges: list[_Json]) -> _Json:
+    # JANI has no labels. Each is a transient variable whose value the location sets.
+    labels = [{"ref": name, "value": jani_expr(value)} for name, value in model.labels.items()]
+    return {
+        "name": _AUTOMATON,
+        "locations": [{"name": _LOCATION, "transient-values": labels}],
+        "initial-locations": [_LOCATION],
+        "edges": edges,
+    }
+
+
+def _variables(model: Model, temporaries: Mapping[str, Type]) -> list[_Json]:
+    variables = [_state_variable(variable) for variable in model.variables]
+    variables += [_transient_variable(name, type_) for name, type_ in temporaries.items()]
+    variables += [_transient_variable(label, "bool") for label in model.labels]
+    return variables
+
+
+def _state_variable(variable: Variable) -> _Json:
+    type_: str | _Json = "bool"
     if variable.bounds:
         low, high = variable.bounds
         type_ = {"kind": "bounded", "base": "int", "lower-bound": low, "upper-bound": high}
@@ -77,121 +165,30 @@ def _variable(variable: Variable) -> dict[str, Any]:
         "name": variable.name,
         "type": type_,
         "initial-value": variable.initial,
-        "comment": variable.note,
+        "comment": printable(variable.note),
     }
 
 
-def _properties(model: Model) -> list[dict[str, Any]]:
-    if model.kind == "mdp" or "failed" not in model.labels:
+def _transient_variable(name: str, type_: Type) -> _Json:
+    initial = False if type_ == "bool" else 0
+    return {"name": name, "type": type_, "transient": True, "initial-value": initial}
+
+
+def _properties(model: Model) -> list[_Json]:
+    if model.kind == "mdp" or FAILED_LABEL not in model.labels:
         return []
-    return [
-        {
-            "name": name,
-            "expression": {
-                "op": "filter",
-                "fun": "values",
-                "states": {"op": "initial"},
-                "values": {"op": op, "exp": 1, "accumulate": ["time"], "reach": "failed"},
-            },
-        }
-        for name, op in (("mttf", "Emax"), ("mttf_min", "Emin"))
-    ]
+    return [_mttf_property("mttf", "Emax"), _mttf_property("mttf_min", "Emin")]
 
 
-def _guard(guard: Expr, label: str) -> dict[str, Any]:
-    if guard.size > _LARGEST_GUARD:  # a guard cannot use temporaries
-        raise LimitError(f"the condition of {quoted(label)} is too large to write as JANI")
-    return {"exp": _expr(guard, {})}
-
-
-def _race_edge(timed: Race, normalised: bool, temporaries: dict[str, str]) -> dict[str, Any]:
-    rate, written = timed.rate if normalised else const(Fraction(1)), dict[Expr, Any]()
-    destinations = []
-    for label, on, branch in timed.branches:
-        share = ite(on, binary("/", branch.probability, rate), const(Fraction(0)))
-        destination = _destination(Branch(branch.updates), temporaries)
-        destinations.append(
-            destination | {"probability": {"exp": _expr(share, written)}, "comment": label}
-        )
-    guard = _guard(timed.guard, "the timed commands")
+def _mttf_property(name: str, expectation: str) -> _Json:
+    """The expected time from the initial state until the system has failed."""
+    time_to_failure = {"op": expectation, "exp": 1, "accumulate": ["time"], "reach": FAILED_LABEL}
     return {
-        "location": "l",
-        "guard": guard,
-        "rate": {"exp": _expr(rate, written)},
-        "destinations": destinations,
+        "name": name,
+        "expression": {
+            "op": "filter",
+            "fun": "values",
+            "states": {"op": "initial"},
+            "values": time_to_failure,
+        },
     }
-
-
-def _edge(number: int, command: Command, temporaries: dict[str, str]) -> dict[str, Any]:
-    edge = {
-        "location": "l",
-        "comment": command.label,
-        "guard": _guard(command.guard, command.label),
-        "destinations": [_destination(branch, temporaries) for branch in command.branches],
-    }
-    if command.rate is None:
-        return edge | {"action": action_name(number, command)}
-    return edge | {"rate": {"exp": _expr(command.rate, {})}}
-
-
-def _destination(branch: Branch, temporaries: dict[str, str]) -> dict[str, Any]:
-    """Temporaries are assigned level by level; the state changes last, so that all of them read the old one."""
-    levels = shared(branch.updates.values())
-    written: dict[Expr, Any] = {}
-    assignments = []
-    for number, (node, level) in enumerate(levels.items()):
-        name = f"tmp_{node.type}{number}"
-        temporaries[name] = node.type
-        assignments.append({"ref": name, "value": _expr(node, written), "index": level})
-        written[node] = name
-    last = max(levels.values(), default=-1) + 1
-    assignments += [
-        {"ref": name, "value": _expr(v, written), "index": last}
-        for name, v in branch.updates.items()
-    ]
-    return {
-        "location": "l",
-        "probability": {"exp": _expr(branch.probability, {})},
-        "assignments": assignments,
-    }
-
-
-def _expr(node: Expr, written: dict[Expr, Any]) -> Any:
-    if not node.args:
-        return _real(node) if node.op == "const" and node.type == "real" else node.value
-    if node not in written:
-        args = [_expr(arg, written) for arg in node.args]
-        if node.op == "ite":
-            written[node] = {"op": "ite", "if": args[0], "then": args[1], "else": args[2]}
-        elif len(args) == 1:
-            written[node] = {"op": "¬" if node.op == "not" else node.op, "exp": args[0]}
-        else:
-            written[node] = _balanced(_OPERATORS.get(node.op, node.op), args)
-    return written[node]
-
-
-def _balanced(op: str, args: list[Any]) -> Any:
-    if len(args) == 1:
-        return args[0]
-    half = len(args) // 2
-    return {"op": op, "left": _balanced(op, args[:half]), "right": _balanced(op, args[half:])}
-
-
-def _real(node: Expr) -> Mapping[str, Any] | float:
-    """A JSON number where a reader cannot round it to another decimal, else an exact quotient."""
-    if decimal := short_decimal(node.value):
-        return float(decimal)
-    return {
-        "op": "/",
-        "left": _whole(node.value.numerator),
-        "right": _whole(node.value.denominator),
-    }
-
-
-def _whole(number: int) -> Any:
-    """A whole number of any size, as a real: integers overflow at 64 bits."""
-    if abs(number) < 10**9:
-        return float(number)
-    high, low = divmod(number, 10**9)
-    scaled = {"op": "*", "left": _whole(high), "right": 1e9}
-    return {"op": "+", "left": scaled, "right": float(low)} if low else scaled

@@ -1,18 +1,31 @@
-"""The guarded-command model that JANI and PRISM text are written from."""
+"""The guarded-command model: state variables, and commands that change them.
+
+Fault trees and SLIM models are translated into it. JANI and PRISM text are written from it.
+"""
 
 import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import Literal
 
-from faultbridge.encode.expr import Expr, all_of, any_of, binary, conjuncts, const, ite, total, var
+from faultbridge.encode.expr import ONE, Expr, var
+
+# The label of the states in which the system has failed.
+FAILED_LABEL = "failed"
+
+# Storm's PRISM parser takes "endmodule" and its like for keywords even inside an identifier.
+_END_OF_KEYWORD = re.compile("end(?=module|init|rewards|system)")
+_NOT_ALPHANUMERIC = re.compile("[^A-Za-z0-9]+")
+_LONGEST_TEXT_IN_IDENTIFIER = 40
 
 
 @dataclass(frozen=True)
 class Variable:
-    """A state variable: a Boolean, or an integer within `bounds`. `name` is an identifier; `note` is any text."""
+    """A state variable: a Boolean, or an integer within `bounds` (both included).
+
+    `name` is an identifier. `note` is any text that tells a reader what the variable stands for.
+    """
 
     name: str
     initial: bool | int
@@ -27,15 +40,19 @@ class Variable:
 
 @dataclass(frozen=True)
 class Branch:
-    """One outcome of a command. All updates read the old state."""
+    """One outcome of a command: new values for some variables, all computed from the old state."""
 
     updates: Mapping[str, Expr]
-    probability: Expr = field(default=const(1))
+    probability: Expr = ONE
 
 
 @dataclass(frozen=True)
 class Command:
-    """While `guard` holds, one of the branches is taken: after a delay with `rate`, or without one at once."""
+    """A possible change of state. Where `guard` holds, one of the branches is taken at random.
+
+    A timed command has a `rate` and takes place after an exponentially distributed delay.
+    One without a rate is instantaneous; where several of those are enabled, there is a choice.
+    """
 
     label: str
     guard: Expr
@@ -45,9 +62,13 @@ class Command:
 
 @dataclass(frozen=True)
 class Model:
-    """A Markov automaton, a Markov chain (all commands have rates) or a decision process (none has).
+    """A Markov model, given by its variables and commands.
 
-    A timed model with the label "failed" is written with the properties `mttf` (maximum) and `mttf_min`.
+    Attributes:
+        kind: "ma" for a Markov automaton, "ctmc" for a continuous-time Markov chain (all commands
+            are timed), or "mdp" for a Markov decision process (none is).
+        labels: Named sets of states.
+        parameters: The identifiers of the real constants that have no value yet.
     """
 
     kind: Literal["ma", "ctmc", "mdp"]
@@ -58,55 +79,19 @@ class Model:
 
 
 def identifier(prefix: str, number: int, text: str) -> str:
-    """An identifier that is unique by `prefix` and `number`, is no keyword, and reminds of `text`."""
-    plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    plain = re.sub(
-        "end(?=module|init|rewards|system)", "end_", plain
-    )  # Storm's PRISM parser finds these anywhere
-    return f"{prefix}{number}_{re.sub('[^A-Za-z0-9]+', '_', plain)[:40]}".rstrip("_")
+    """An identifier for JANI and PRISM that reminds of `text`, which may be any name.
+
+    `prefix` and `number` make it unique, and keep it apart from all keywords.
+
+    >>> identifier("failed", 3, "Pompe à eau")
+    'failed3_Pompe_a_eau'
+    """
+    in_ascii = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    without_keywords = _END_OF_KEYWORD.sub("end_", in_ascii)
+    reminder = _NOT_ALPHANUMERIC.sub("_", without_keywords)[:_LONGEST_TEXT_IN_IDENTIFIER]
+    return f"{prefix}{number}_{reminder}".rstrip("_")
 
 
 def action_name(number: int, command: Command) -> str:
-    """The action that the command with this number has in JANI and PRISM text, unless it has a rate."""
+    """The action in JANI and PRISM text of the instantaneous command that has this number."""
     return identifier("c", number, command.label)
-
-
-@dataclass(frozen=True)
-class Race:
-    """All timed commands of a Markov automaton as one: a branch's `probability` is its rate, 0 where it is off.
-
-    Storm 2.0 does not add up the rates of separate commands of a Markov automaton that lead to the same state: it
-    silently keeps one. Within one command it does add them, so that is how they are written.
-    """
-
-    guard: Expr
-    branches: tuple[
-        tuple[str, Expr, Branch], ...
-    ]  # label, when it is on, and the branch with its rate
-
-    @property
-    def rate(self) -> Expr:
-        """The rate at which the state is left."""
-        return total(
-            ite(on, branch.probability, const(Fraction(0))) for _, on, branch in self.branches
-        )
-
-
-def race(model: Model) -> Race | None:
-    """The timed commands of a Markov automaton, if it is one and has any."""
-    timed = [
-        (c, c.rate, conjuncts(c.guard))
-        for c in model.commands
-        if c.rate is not None and model.kind == "ma"
-    ]
-    if not timed:
-        return None
-    common = {term: None for term in timed[0][2] if all(term in terms for _, _, terms in timed)}
-    branches = []
-    for command, rate, terms in timed:
-        on = all_of(term for term in terms if term not in common)
-        branches += [
-            (command.label, on, Branch(b.updates, binary("*", rate, b.probability)))
-            for b in command.branches
-        ]
-    return Race(all_of([*common, any_of(on for _, on, _ in branches)]), tuple(branches))

@@ -1,6 +1,14 @@
-"""A fault tree's Markov automaton as guarded commands."""
+"""The translation of a fault tree into guarded commands: its Markov automaton.
 
-from faultbridge.encode.tree.commands import Effect, Encoding, Step, encode
-from faultbridge.encode.tree.layout import Reductions
+The commands are found by symbolic execution. One round of the step rule is run on a state whose
+values are expressions; the expressions that it leaves behind are the updates of a command.
+Start reading at `translate.encode`.
+"""
 
-__all__ = ["Effect", "Encoding", "Reductions", "Step", "encode"]
+from faultbridge.encode.tree.encoding import CommandKind, CommandMeaning, Effect, Encoding
+from faultbridge.encode.tree.plan import Reductions
+from faultbridge.encode.tree.translate import encode
+
+__all__ = ["CommandKind", "CommandMeaning", "Effect", "Encoding", "Reductions", "Step", "encode"]
+
+Step = CommandMeaning  # the name under which synthesis/ imports it

@@ -1,0 +1,71 @@
+"""All timed commands of a Markov automaton, merged into one command with many branches.
+
+Where separate commands of a Markov automaton lead from one state to the same successor, Storm 2.0
+does not add their rates: it silently keeps one. It does add those of the branches of one command.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from faultbridge.encode.expr import REAL_ZERO, Expr, all_of, any_of, binary, conjuncts, ite, total
+from faultbridge.encode.model import Command, Model
+
+
+@dataclass(frozen=True)
+class RaceBranch:
+    """A branch of a timed command. Within the race it has its `rate` where it is `enabled`."""
+
+    label: str
+    enabled: Expr
+    rate: Expr
+    updates: Mapping[str, Expr]
+
+    @property
+    def rate_or_zero(self) -> Expr:
+        """The rate where the branch is enabled, and 0 elsewhere."""
+        return ite(self.enabled, self.rate, REAL_ZERO)
+
+
+@dataclass(frozen=True)
+class Race:
+    """The race between all timed commands. `guard` holds where at least one of them is enabled."""
+
+    guard: Expr
+    branches: tuple[RaceBranch, ...]
+
+    @property
+    def exit_rate(self) -> Expr:
+        """The rate at which the state is left."""
+        return total(branch.rate_or_zero for branch in self.branches)
+
+
+def race_of(model: Model) -> Race | None:
+    """The race of a model; None if it is no Markov automaton, or has no timed commands."""
+    timed = [command for command in model.commands if command.rate is not None]
+    if model.kind != "ma" or not timed:
+        return None
+    guards = [conjuncts(command.guard) for command in timed]
+    common = _common_terms(guards)
+    branches: list[RaceBranch] = []
+    for command, terms in zip(timed, guards):
+        enabled = all_of(term for term in terms if term not in common)
+        branches += _branches_of(command, enabled)
+    any_enabled = any_of(branch.enabled for branch in branches)
+    return Race(all_of([*common, any_enabled]), tuple(branches))
+
+
+def _common_terms(guards: list[dict[Expr, None]]) -> dict[Expr, None]:
+    """The terms that all guards have. They are written once, in the guard of the race."""
+    common = guards[0]
+    for terms in guards[1:]:
+        common = {term: None for term in common if term in terms}
+    return common
+
+
+def _branches_of(command: Command, enabled: Expr) -> list[RaceBranch]:
+    assert command.rate is not None
+    branches = []
+    for branch in command.branches:
+        rate = binary("*", command.rate, branch.probability)
+        branches.append(RaceBranch(command.label, enabled, rate, branch.updates))
+    return branches

@@ -1,1 +1,4 @@
-"""Many files, or a grid of parameter values, to one table."""
+"""The sweep: many fault trees, or a grid of parameter values, solved into one table.
+
+Start reading at `run.sweep`.
+"""

@@ -1,84 +1,98 @@
-"""Where the best strategy changes: along each line of the grid, a strategy is kept until another one beats it.
+"""Where on the grid the best strategy changes.
 
-Comparing neighbours alone would miss a change that passes through a tie, where either strategy may have been found.
+Along each line of the grid, a strategy is kept until another one beats it. Comparing only
+neighbours would miss a change that passes through a tie, where either strategy may have been found.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from faultbridge.jobs.pipeline import Pipeline
-from faultbridge.jobs.sweep.plan import Job
-from faultbridge.jobs.sweep.result import Record
-from faultbridge.jobs.sweep.runners import Run
-from faultbridge.jobs.sweep.work import measure, tree_of
+from faultbridge.jobs.sweep.plan import SweepJob
+from faultbridge.jobs.sweep.result import RowRecord
+from faultbridge.jobs.sweep.tasks import InWorker
+from faultbridge.jobs.sweep.work import attains, solve_job
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.synthesis.search import Performance
-
-_MATTERS = 1e-7  # a smaller share is within the error of the integration
 
 
 @dataclass(frozen=True)
-class Stop:
-    """A point with a result. Its `strategy` is not at hand if an earlier run found it."""
+class SolvedPoint:
+    """A point of the grid that has a result. `strategy` is None if an earlier run found it."""
 
-    job: Job
-    record: Record
+    job: SweepJob
+    record: RowRecord
     strategy: Strategy | None
 
 
 @dataclass(frozen=True)
-class Line:
-    """The points that differ in one param only, in ascending order."""
+class GridLine:
+    """The points of one model that differ only in `parameter`, in ascending order."""
 
     parameter: str
-    stops: Sequence[Stop]
+    points: Sequence[SolvedPoint]
 
 
-def lines(stops: Sequence[Stop]) -> Iterator[Line]:
-    """The lines through one file's points on which more than one strategy was found."""
-    for name in stops[0].job.point if stops else ():
-        found: dict[tuple[Fraction, ...], list[Stop]] = {}
-        for stop in stops:
-            found.setdefault(
-                tuple(value for key, value in stop.job.point.items() if key != name), []
-            ).append(stop)
-        yield from (
-            Line(name, line)
-            for line in found.values()
-            if len({stop.record.strategy for stop in line}) > 1
-        )
+def lines_to_compare(points: Sequence[SolvedPoint]) -> list[GridLine]:
+    """The lines through one model's points on which more than one strategy was found."""
+    if not points:
+        return []
+    lines = []
+    for parameter in points[0].job.point:
+        lines += _lines_along(parameter, points)
+    return [line for line in lines if _has_several_strategies(line)]
 
 
-def walk(line: Line, run: Run) -> list[str]:
-    """The keys of the points at which the strategy changes."""
-    strategies: dict[str, Strategy | None] = {
-        s.record.strategy: s.strategy for s in line.stops if s.strategy
-    }
+def _lines_along(parameter: str, points: Sequence[SolvedPoint]) -> list[GridLine]:
+    by_other_values: dict[tuple[Fraction, ...], list[SolvedPoint]] = {}
+    for point in points:
+        other_values = tuple(value for name, value in point.job.point.items() if name != parameter)
+        by_other_values.setdefault(other_values, []).append(point)
+    return [GridLine(parameter, on_line) for on_line in by_other_values.values()]
 
-    def serves(found: Stop, at: Stop) -> bool:
-        """Whether the strategy found at one point is as good as the best at another."""
-        mark, measures = found.record.strategy, at.record.row.measures
-        if mark == at.record.strategy:
-            return True
-        if mark not in strategies:
-            strategies[mark] = measure(found.job, run)[1]
-        worth = run(partial(_worth, at.job, strategies[mark]))
-        return worth.reaches(
-            Performance(measures["mttf"], measures["failure_probability"]), _MATTERS
-        )
 
-    changes, held, start = [], line.stops[0], 0
-    for number, stop in enumerate(line.stops):
-        if not serves(held, stop):
-            held = stop
-            # If the new strategy would have done all along, the old one was only the winner of a tie.
-            if not all(serves(stop, earlier) for earlier in line.stops[start:number]):
-                changes.append(stop.job.key)
-                start = number
+def _has_several_strategies(line: GridLine) -> bool:
+    return len({point.record.strategy_key for point in line.points}) > 1
+
+
+def find_changes(line: GridLine, in_worker: InWorker) -> list[str]:
+    """The task that finds where on a line the strategy changes. It returns those jobs' keys."""
+    comparison = _StrategyComparison(line, in_worker)
+    changes = []
+    kept = line.points[0]  # the point whose strategy is kept
+    last_change = 0
+    for index, point in enumerate(line.points):
+        if comparison.is_as_good(kept, at=point):
+            continue
+        kept = point
+        # If the new strategy would have done all along, the old one had only won a tie.
+        since_last_change = line.points[last_change:index]
+        if not all(comparison.is_as_good(kept, at=earlier) for earlier in since_last_change):
+            changes.append(point.job.key)
+            last_change = index
     return changes
 
 
-def _worth(job: Job, strategy: Strategy | None) -> Performance:
-    return Performance.of(Pipeline(tree_of(job), job.options).run(strategy))
+class _StrategyComparison:
+    """Tries the strategy of one point of a line at another point."""
+
+    def __init__(self, line: GridLine, in_worker: InWorker) -> None:
+        self._in_worker = in_worker
+        self._strategies: dict[str, Strategy | None] = {}
+        for point in line.points:
+            if point.strategy is not None:
+                self._strategies[point.record.strategy_key] = point.strategy
+
+    def is_as_good(self, origin: SolvedPoint, at: SolvedPoint) -> bool:
+        """Whether the strategy found at `origin` is as good at another point as that one's own."""
+        if origin.record.strategy_key == at.record.strategy_key:
+            return True
+        strategy = self._strategy_of(origin)
+        return self._in_worker(partial(attains, strategy, at.job, at.record.row.measures))
+
+    def _strategy_of(self, point: SolvedPoint) -> Strategy | None:
+        """The table holds no strategies, so one that an earlier run found is synthesized again."""
+        key = point.record.strategy_key
+        if key not in self._strategies:
+            self._strategies[key] = solve_job(point.job, self._in_worker).strategy
+        return self._strategies[key]

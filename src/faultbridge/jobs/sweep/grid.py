@@ -10,62 +10,81 @@ from faultbridge.tree.validate import LARGEST, SMALLEST
 
 MOST_JOBS = 100_000
 
-Values = str | Sequence[str | float | Fraction]
+# The values of one param as the user gives them.
+GridValues = str | Sequence[str | float | Fraction]
 
-_ROUNDED = Context(prec=12)
+_DIGITS_OF_A_VALUE = 12
+_DIGITS_OF_A_LOGARITHM = 30
 
 
-def axis(name: str, values: Values) -> tuple[Fraction, ...]:
-    """The values in ascending order, each once. A text is `A,B,C`, `FROM:TO:COUNT` or `FROM:TO:COUNT:log`."""
+def axis(name: str, values: GridValues) -> tuple[Fraction, ...]:
+    """The values of the param `name` in ascending order, each once.
+
+    A text is a list `A,B,C`, or a range `FROM:TO:COUNT` or `FROM:TO:COUNT:log`.
+    """
     place = Place(f"--grid {quoted(name)}")
     if not name.isidentifier():
         raise InputError("a param has a name of letters, digits and underscores", place)
-    if isinstance(values, str) and ":" in values:
-        numbers = _range(values, place)
-    else:
-        numbers = [
-            _number(str(value), place)
-            for value in (values.split(",") if isinstance(values, str) else values)
-        ]
+    numbers = _numbers(values, place)
     if not numbers:
         raise InputError("there is no value", place)
-    # The table must show the very number that was used, so one without a last digit is rounded first.
-    return tuple(
-        sorted(
-            {
-                n if decimal(n) else Fraction(_ROUNDED.divide(n.numerator, n.denominator))
-                for n in numbers
-            }
-        )
-    )
+    return tuple(sorted({_as_finite_decimal(number) for number in numbers}))
+
+
+def _numbers(values: GridValues, place: Place) -> list[Fraction]:
+    if not isinstance(values, str):
+        return [_number(str(value), place) for value in values]
+    if ":" in values:
+        return _range(values, place)
+    return [_number(text, place) for text in values.split(",")]
 
 
 def _number(text: str, place: Place) -> Fraction:
     number = parse_number(text, place)
-    if number and not SMALLEST <= abs(number) <= LARGEST:
-        raise InputError(
-            f"a value must be 0 or lie between 1e-100 and 1e100, not {quoted(text)}", place
-        )
+    if number != 0 and not SMALLEST <= abs(number) <= LARGEST:
+        problem = f"a value must be 0 or lie between 1e-100 and 1e100, not {quoted(text)}"
+        raise InputError(problem, place)
     return number
+
+
+def _as_finite_decimal(number: Fraction) -> Fraction:
+    """The number, rounded if it has no last digit: the table has to show the very number used."""
+    if decimal(number) is not None:
+        return number
+    rounding = Context(prec=_DIGITS_OF_A_VALUE)
+    return Fraction(rounding.divide(number.numerator, number.denominator))
 
 
 def _range(text: str, place: Place) -> list[Fraction]:
     words = [word.strip() for word in text.split(":")]
-    if len(words) < 3 or words[3:] not in ([], ["log"]):
-        raise InputError(
-            f"a range is FROM:TO:COUNT or FROM:TO:COUNT:log, not {quoted(text)}", place
-        )
-    first, last, count = (_number(word, place) for word in words[:3])
-    if count.denominator != 1 or not 2 <= count <= MOST_JOBS:
-        raise InputError(
-            f"FROM:TO:COUNT takes a count of values from 2 to {MOST_JOBS:,}, not {words[2]}", place
-        )
-    steps = int(count) - 1
-    if not words[3:]:
-        return [first + (last - first) * n / steps for n in range(steps + 1)]
+    is_logarithmic = len(words) == 4 and words[-1] == "log"
+    if len(words) != 3 and not is_logarithmic:
+        problem = f"a range is FROM:TO:COUNT or FROM:TO:COUNT:log, not {quoted(text)}"
+        raise InputError(problem, place)
+    first = _number(words[0], place)
+    last = _number(words[1], place)
+    steps = _count(words[2], place) - 1
+    if not is_logarithmic:
+        return [first + (last - first) * step / steps for step in range(steps + 1)]
     if min(first, last) <= 0:
         raise InputError("a logarithmic range needs positive ends", place)
-    with localcontext(Context(prec=30)):
-        low, high = ((Decimal(end.numerator) / end.denominator).ln() for end in (first, last))
-        inner = [Fraction(_ROUNDED.exp(low + (high - low) * n / steps)) for n in range(1, steps)]
-    return [first, *inner, last]
+    return _in_even_ratios(first, last, steps)
+
+
+def _count(text: str, place: Place) -> int:
+    count = _number(text, place)
+    if count.denominator != 1 or not 2 <= count <= MOST_JOBS:
+        problem = f"FROM:TO:COUNT takes a count of values from 2 to {MOST_JOBS:,}, not {text}"
+        raise InputError(problem, place)
+    return int(count)
+
+
+def _in_even_ratios(first: Fraction, last: Fraction, steps: int) -> list[Fraction]:
+    """A geometric sequence. Its ends are exact, and the values between them are rounded."""
+    rounding = Context(prec=_DIGITS_OF_A_VALUE)
+    with localcontext(Context(prec=_DIGITS_OF_A_LOGARITHM)):
+        start = (Decimal(first.numerator) / first.denominator).ln()
+        end = (Decimal(last.numerator) / last.denominator).ln()
+        logarithms = [start + (end - start) * step / steps for step in range(1, steps)]
+    between = [Fraction(rounding.exp(logarithm)) for logarithm in logarithms]
+    return [first, *between, last]

@@ -1,99 +1,142 @@
-"""The CSV file while a sweep runs: each row is on disk as soon as it is known, and no result is ever overwritten."""
+"""The CSV file while a sweep runs. Each row is on disk as soon as it is known.
+
+So a sweep that is stopped can be resumed. No result in the file is ever overwritten without a copy.
+"""
 
 import contextlib
 import errno
 import fcntl
-import itertools
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import BinaryIO
 
-from faultbridge.jobs.sweep.plan import Job
-from faultbridge.jobs.sweep.result import Record
-from faultbridge.jobs.sweep.table import KEY, Table
+from faultbridge.jobs.sweep.csv_lines import KEY_COLUMN, MODEL_COLUMN, find_header
+from faultbridge.jobs.sweep.plan import SweepJob
+from faultbridge.jobs.sweep.result import RowRecord
+from faultbridge.jobs.sweep.table import SweepTable
 from faultbridge.runtime.errors import InputError, Place
-from faultbridge.runtime.files import PathLike, decode
-from faultbridge.runtime.output import check_writable, write_whole
+from faultbridge.runtime.file_kinds import FileKind, kind_of_existing
+from faultbridge.runtime.files import PathLike, decode, read_source
+from faultbridge.runtime.output import check_output, check_writable, write_whole
+
+
+def check_table_path(path: PathLike, inputs: Iterable[object]) -> None:
+    """Refuse a path for the table if it is one of the `inputs`, or holds something else."""
+    check_writable(path)
+    target = Path(path)
+    if str(path) == "-" or (target.exists() and not target.is_file()):
+        problem = "a sweep needs an ordinary file to resume from; --json prints the rows"
+        raise InputError(problem, Place(str(path)))
+    check_output(path, _kind_to_replace(target), inputs)
+
+
+def _kind_to_replace(target: Path) -> FileKind:
+    """The kind of file that may be there: a table, or a sweep's own whatever its name suggests."""
+    try:
+        text = read_source(os.path.abspath(target)).text
+    except InputError:
+        return FileKind.TABLE
+    if find_header(text) is None:
+        return FileKind.TABLE
+    return kind_of_existing(target.resolve().name, text) or FileKind.TABLE
 
 
 class Journal:
-    """Entering it reads what can be reused into `records`, and leaves just those rows in the file."""
+    """The table's file, locked against other sweeps. Call `resume` first, and `close` last.
 
-    def __init__(self, path: PathLike, table: Table, jobs: Mapping[str, Job]) -> None:
-        self._path, self._table, self._jobs = Path(path), table, jobs
-        self._place = Place(str(path))
-        self._files = contextlib.ExitStack()
-        self.records: dict[str, Record] = {}
+    Attributes:
+        records: The rows known so far, by the key of their job.
+        warnings: What the user has to know about the file that was there before.
+    """
+
+    def __init__(self, path: PathLike, table: SweepTable) -> None:
+        self.records: dict[str, RowRecord] = {}
         self.warnings: list[str] = []
-        check_writable(path)
-        if str(path) == "-" or (self._path.exists() and not self._path.is_file()):
-            raise InputError(
-                "a sweep needs an ordinary file to resume from; --json prints the rows", self._place
-            )
+        self._path = Path(path)
+        self._place = Place(str(path))
+        self._table = table
+        self._file: BinaryIO | None = None
+        self._open_files = contextlib.ExitStack()
 
-    def __enter__(self) -> "Journal":
-        with self._files, self._writing():
-            earlier = self._locked()
-            earlier.seek(0)
-            if (data := earlier.read()).strip():
-                self._resume(data)
-            self.rewrite(self.records.values())
-            self._files = self._files.pop_all()
-        return self
+    def resume(self, jobs: Mapping[str, SweepJob]) -> None:
+        """Take over the rows of these jobs from an earlier run, and leave only them in the file."""
+        with self._reporting_errors():
+            file = self._open_and_lock()
+            file.seek(0)
+            data = file.read()
+        if data.strip():
+            self._take_over(data, jobs)
+        self.replace_all(self.records.values())
 
-    def __exit__(self, *_: object) -> None:
-        self._files.close()
-
-    def add(self, record: Record) -> None:
+    def add(self, record: RowRecord) -> None:
         """Append a row."""
-        self.records[record.key] = record
-        with self._writing():
-            rest = self._table.line(record).encode()
-            while rest:
-                rest = rest[self._file.write(rest) :]
+        assert self._file is not None
+        self.records[record.job_key] = record
+        unwritten = self._table.line(record).encode()
+        with self._reporting_errors():
+            while unwritten:
+                written = self._file.write(unwritten)
+                unwritten = unwritten[written:]
             os.fsync(self._file.fileno())
 
-    def rewrite(self, records: Iterable[Record]) -> None:
-        """Replace the file by these rows."""
+    def replace_all(self, records: Iterable[RowRecord]) -> None:
+        """Replace the file by one with these rows."""
         write_whole(self._path, self._table.text(records))
-        with self._writing():
-            self._file = self._locked()
+        with self._reporting_errors():
+            self._open_and_lock()  # the lock so far was on the file that has been replaced
 
-    def _resume(self, data: bytes) -> None:
-        found = self._table.read(decode(data, str(self._path)).text, self._jobs)
-        if found is None:
-            problem = f"it exists and is not a sweep's table, which has the columns model and {KEY}"
-            raise InputError(f"{problem}; remove it or choose another name", self._place)
-        self.records, others = found
-        if others:
-            copy = next(
-                name
-                for n in itertools.count(1)
-                if not os.path.lexists(name := f"{self._path}.{n}.bak")
+    def close(self) -> None:
+        """Leave the file to others."""
+        self._open_files.close()
+
+    def _take_over(self, data: bytes, jobs: Mapping[str, SweepJob]) -> None:
+        earlier = self._table.read(decode(data, str(self._path)).text, jobs)
+        if earlier is None:
+            raise InputError(
+                "it exists and is not a sweep's table, which has the columns "
+                f"{MODEL_COLUMN} and {KEY_COLUMN}; remove it or choose another name",
+                self._place,
             )
-            write_whole(copy, data)
+        self.records = earlier.reusable
+        if earlier.others:
+            backup = _unused_backup_name(self._path)
+            write_whole(backup, data)
             self.warnings.append(
-                f"{self._path}: rows that were edited, or are of other files, values or options, are not reused "
-                f"({others:,} of them); the earlier table is kept as {copy}"
+                f"{self._path}: rows that were edited, or are of other files, values or options, "
+                f"are not reused ({earlier.others:,} of them); "
+                f"the earlier table is kept as {backup}"
             )
 
-    def _locked(self) -> BinaryIO:
-        """This kind of lock is not inherited, so it ends with the sweep even if that is killed."""
-        file = self._files.enter_context(open(self._path, "a+b", buffering=0))  # noqa: SIM115
+    def _open_and_lock(self) -> BinaryIO:
+        """Open the file for appending. The lock holds against other threads and processes."""
+        file = self._open_files.enter_context(open(self._path, "a+b", buffering=0))  # noqa: SIM115
+        self._open_files.callback(_unlock, file)
+        self._file = file
         try:
-            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except OSError as error:
-            if error.errno in (
-                errno.EACCES,
-                errno.EAGAIN,
-            ):  # any other says that the file system has no locks
+            # Any other error says that the file system has no locks. Then there is no protection.
+            if error.errno in (errno.EACCES, errno.EAGAIN):
                 raise InputError("another sweep is writing it", self._place) from None
         return file
 
     @contextlib.contextmanager
-    def _writing(self) -> Iterator[None]:
+    def _reporting_errors(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
             raise InputError(f"cannot write it: {error.strerror}", self._place) from None
+
+
+def _unlock(file: BinaryIO) -> None:
+    """Closing a file would not unlock it if the program has forked since it was opened."""
+    with contextlib.suppress(OSError):
+        fcntl.flock(file, fcntl.LOCK_UN)
+
+
+def _unused_backup_name(path: Path) -> str:
+    number = 1
+    while os.path.lexists(f"{path}.{number}.bak"):
+        number += 1
+    return f"{path}.{number}.bak"

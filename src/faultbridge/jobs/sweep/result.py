@@ -1,12 +1,13 @@
-"""The rows of a sweep."""
+"""The result of a sweep, and its rows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from faultbridge.jobs.results import json_number
+from faultbridge.jobs.results import Result, json_number, json_time_unit
 
+# The figures of a row under each semantics, in the order of their columns.
 MEASURES = {
     "nddft": (
         "mttf",
@@ -24,15 +25,18 @@ MEASURES = {
         "fault_tolerance",
     ),
 }
+# Those of them that are whole numbers, unless they are infinite.
 COUNTS = ("states", "transitions", "fault_tolerance")
 
 
 @dataclass(frozen=True)
-class Row:
-    """One file at one point of the grid: its `measures`, or an `error`.
+class SweepRow:
+    """The result for one model at one point of the grid: its `measures`, or an `error`.
 
-    `strategy_changes` names each param along which the strategy that held up to the value before is beaten here.
-    A name ends in "?" if that could not be found out.
+    Attributes:
+        parameters: The value of each param of the grid.
+        strategy_changes: Each param along which the best strategy changes here: the one that was
+            best up to the previous value is beaten. A name ends in "?" if that is not known.
     """
 
     model: str
@@ -43,7 +47,7 @@ class Row:
     warnings: tuple[str, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
+        """What `--json` prints for it."""
         return {
             "model": self.model,
             "parameters": {name: float(value) for name, value in self.parameters.items()},
@@ -54,31 +58,46 @@ class Row:
         }
 
 
-@dataclass(frozen=True)
-class SweepResult:
-    """The rows by file, then by ascending values. `reused` counts those that an earlier run had computed."""
+Row = SweepRow  # the name under which cli/ and report/ import it
 
-    rows: tuple[Row, ...]
+
+@dataclass(frozen=True)
+class SweepResult(Result):
+    """The table of a sweep.
+
+    Attributes:
+        rows: The rows by model, and then by ascending values of the params.
+        reused: How many of them an earlier run had computed.
+        time_unit: The unit of the MTTFs, if the options name one.
+    """
+
+    rows: tuple[SweepRow, ...]
     reused: int
     warnings: tuple[str, ...]
+    time_unit: str | None = None
 
     def to_json(self) -> dict[str, Any]:
-        """As `--json` prints it."""
+        """What the command prints with `--json`."""
         return {
             "rows": [row.to_json() for row in self.rows],
             "reused": self.reused,
+            **json_time_unit(self.time_unit),
             "warnings": list(self.warnings),
         }
 
 
 @dataclass(frozen=True)
-class Record:
-    """A row with what a later run has to know: the fingerprints of its job and of its strategy.
+class RowRecord:
+    """A row, with the fingerprints that a later run needs to reuse it.
 
-    `compared` is the fingerprint of the rows among which its `strategy_changes` were found, if they were.
+    Attributes:
+        job_key: The key of the row's job.
+        strategy_key: The fingerprint of the strategy that was found. Empty if there is none.
+        comparison_key: The fingerprint of the rows whose strategies were compared to find the
+            row's `strategy_changes`. Empty if that has yet to be done.
     """
 
-    row: Row
-    key: str
-    strategy: str = ""
-    compared: str = ""
+    row: SweepRow
+    job_key: str
+    strategy_key: str = ""
+    comparison_key: str = ""

@@ -1,71 +1,82 @@
-"""Many files, or a grid of parameter values, to one table."""
+"""`sweep`: many fault trees, or a grid of parameter values, solved into one table."""
 
 import contextlib
-import os
-from collections.abc import Callable, Mapping, Sequence
+import itertools
+from collections.abc import Iterable, Mapping
 from functools import partial
 
+from faultbridge.jobs.inputs import ModelInput
 from faultbridge.jobs.options import Options
-from faultbridge.jobs.sweep.cluster import connected
-from faultbridge.jobs.sweep.grid import Values, axis
-from faultbridge.jobs.sweep.journal import Journal
-from faultbridge.jobs.sweep.plan import jobs_by_file
-from faultbridge.jobs.sweep.result import Row, SweepResult
-from faultbridge.jobs.sweep.runners import Outcomes, Task, locally
-from faultbridge.jobs.sweep.stages import Course
-from faultbridge.jobs.sweep.table import Table
+from faultbridge.jobs.sweep.cluster import cluster_runner
+from faultbridge.jobs.sweep.grid import GridValues, axis
+from faultbridge.jobs.sweep.journal import Journal, check_table_path
+from faultbridge.jobs.sweep.local import run_locally
+from faultbridge.jobs.sweep.models import read_models
+from faultbridge.jobs.sweep.plan import jobs_by_model
+from faultbridge.jobs.sweep.result import SweepResult
+from faultbridge.jobs.sweep.stages import SweepStages
+from faultbridge.jobs.sweep.table import SweepTable
+from faultbridge.jobs.sweep.tasks import TaskRunner
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.files import PathLike
-from faultbridge.runtime.worker import Limits
-
-__all__ = ["Row", "SweepResult", "sweep"]
+from faultbridge.runtime.worker import Limits, available_cores
 
 
 def sweep(
-    models: PathLike | Sequence[PathLike],
+    models: ModelInput | Iterable[ModelInput],
     output: PathLike,
     *,
-    grid: Mapping[str, Values] | None = None,
+    grid: Mapping[str, GridValues] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     options: Options | None = None,
 ) -> SweepResult:
-    """Synthesize (under dft: analyze) each file, or each tree in a folder, at each point of `grid`, into a CSV file.
+    """Synthesize a strategy for each model at each point of a grid, and write a CSV table.
 
-    `grid` gives each param a sequence of values, or a text: `A,B,C`, `FROM:TO:COUNT` or `FROM:TO:COUNT:log`.
-    Rows that `output` holds already for the same text and options are reused. A job that fails gives a row with an
-    error; the options' limits hold for each job. `jobs` run at once, by default one for each core, unless they are
-    sent to the Dask `scheduler` at an address.
+    Under the semantics dft the models are analysed instead. A job that fails gives a row with an
+    error. The limits in `options` hold for each job.
+
+    Args:
+        models: One or several fault trees, in any form that `analyze` takes, or folders of them.
+        output: The table. Rows that it holds already for the same text and options are reused.
+        grid: For each param a sequence of values, or a text: `A,B,C`, `FROM:TO:COUNT` or
+            `FROM:TO:COUNT:log`.
+        jobs: How many jobs run at once on this machine; by default one for each core.
+        scheduler: The address of a Dask scheduler, to run the jobs on its cluster instead.
 
     >>> import tempfile
+    >>> grid = {"x": "1:3:3", "y": [2]}
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     result = sweep("models/memory_param.dft", f"{folder}/memory.csv", grid={"x": "1:3:3", "y": [2]})
+    ...     result = sweep("models/memory_param.dft", f"{folder}/memory.csv", grid=grid)
     >>> [row.strategy_changes for row in result.rows]
     [(), (), ('x',)]
     """
-    chosen = options or Options()
-    limits = Limits(chosen.timeout, chosen.memory)
-    if jobs is not None and scheduler is not None:
-        raise InputError("--jobs counts local processes, so it excludes --scheduler")
-    if jobs is not None and jobs < 1:
-        raise InputError(f"--jobs must be at least 1, not {jobs}")
+    options = options or Options()
+    limits = Limits(options.timeout, options.memory)
+    _check_jobs_at_once(jobs, scheduler)
     axes = {name: axis(name, values) for name, values in (grid or {}).items()}
-    files = jobs_by_file(
-        [models] if isinstance(models, str | os.PathLike) else models, axes, chosen
-    )
-    journal = Journal(
-        output, Table(axes, chosen.semantics), {job.key: job for file in files for job in file}
-    )
-    with contextlib.ExitStack() as stack:
-        runner: Callable[[Sequence[Task], Limits], Outcomes] = partial(
-            locally, at_once=jobs or _cores()
-        )
-        if scheduler is not None:
-            runner = stack.enter_context(connected(scheduler))
-        return Course(
-            files, stack.enter_context(journal), lambda tasks: runner(tasks, limits)
-        ).run()
+    swept = read_models(models)
+    planned = jobs_by_model(swept, axes, options)
+    check_table_path(output, inputs=[model.origin for model in swept])
+    journal = Journal(output, SweepTable(tuple(axes), options.semantics, options.time_unit))
+    with _runner(jobs, scheduler, limits) as runner, contextlib.closing(journal):
+        journal.resume({job.key: job for job in itertools.chain.from_iterable(planned)})
+        return SweepStages(planned, journal, runner).run()
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def _check_jobs_at_once(jobs: int | None, scheduler: str | None) -> None:
+    if jobs is None:
+        return
+    if scheduler is not None:
+        raise InputError("--jobs counts local processes, so it excludes --scheduler")
+    if jobs < 1:
+        raise InputError(f"--jobs must be at least 1, not {jobs}")
+
+
+def _runner(
+    jobs: int | None, scheduler: str | None, limits: Limits
+) -> contextlib.AbstractContextManager[TaskRunner]:
+    if scheduler is not None:
+        return cluster_runner(scheduler, limits)
+    at_once = jobs or available_cores()
+    return contextlib.nullcontext(partial(run_locally, limits=limits, at_once=at_once))

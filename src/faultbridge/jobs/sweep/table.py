@@ -1,139 +1,173 @@
-"""A sweep's records as CSV text, safe in a spreadsheet, and read back only where they are as they were written."""
+"""The rows of a sweep as CSV text, and back.
 
-import csv
-import io
+The last cell of a row holds its fingerprints and a checksum. A row is read back only if the
+checksum shows that nobody has edited it.
+"""
+
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
 
-from faultbridge.jobs.sweep.plan import Job, digest
-from faultbridge.jobs.sweep.result import COUNTS, MEASURES, Record, Row
+from faultbridge.jobs.sweep.csv_lines import (
+    DELIMITERS,
+    KEY_COLUMN,
+    MODEL_COLUMN,
+    TableHeader,
+    find_header,
+    join_line,
+    split_line,
+)
+from faultbridge.jobs.sweep.plan import FINGERPRINT_DIGITS, SweepJob, fingerprint
+from faultbridge.jobs.sweep.result import COUNTS, MEASURES, RowRecord, SweepRow
+from faultbridge.runtime.spreadsheet import as_text_cell, from_text_cell
 from faultbridge.tree.formula import number_text
 
-KEY = "sweep_key"
-
-_PARAM = "param "
+_BYTE_ORDER_MARK = "\ufeff"  # it tells a spreadsheet that the file is UTF-8
+_PARAM_PREFIX = "param "
 _BETWEEN_WARNINGS = " | "
-_KEY = re.compile(r"k([0-9a-f]{16})-([0-9a-f]*)-([0-9a-f]*)-([0-9a-f]{16})")
-_NUMBER = re.compile(r"-?[0-9]{1,300}(\.[0-9]{0,300})?([eE][-+]?[0-9]{1,3})?")
-# What a spreadsheet would run, or take for a number, a date or a truth value.
-_NOT_TEXT = re.compile(
-    r"(?i)(?!\.*[/\\])[\W\d]|(true|false|(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[\W\d]+)$"
+
+_FINGERPRINT = f"[0-9a-f]{{{FINGERPRINT_DIGITS}}}"
+# The "k" keeps a spreadsheet from taking the cell for a number.
+_KEY_CELL = re.compile(
+    f"k(?P<job>{_FINGERPRINT})-(?P<strategy>[0-9a-f]*)-(?P<comparison>[0-9a-f]*)"
+    f"-(?P<checksum>{_FINGERPRINT})"
 )
-# One whose list separator is a semicolon starts a cell after each.
-_INNER_FORMULA = re.compile(r"(?<=;)(?=[\s\"]*['=+\-@＝＋－＠])")
+# The lengths are limited so that no cell can ask for an integer of endless size.
+_NUMBER = re.compile(r"-?[0-9]{1,300}(\.[0-9]{0,300})?([eE][-+]?[0-9]{1,3})?")
 
 
-class Table:
-    """The columns of one sweep."""
+class EarlierRows(NamedTuple):
+    """What the table of an earlier run holds.
 
-    def __init__(self, parameters: Iterable[str], semantics: str) -> None:
-        self._parameters, self._measures = list(parameters), MEASURES[semantics]
-        self._changes = ["strategy_changes"] if semantics == "nddft" and self._parameters else []
-        params = [_PARAM + name for name in self._parameters]
-        self._titles = ["model", *params, *self._measures, *self._changes, "error", "warnings", KEY]
+    Attributes:
+        reusable: The results for jobs of this run, by their key.
+        others: The number of other lines that would be lost if the file were replaced.
+    """
 
-    def text(self, records: Iterable[Record]) -> str:
-        """The whole file. Its first character tells a spreadsheet that it is UTF-8."""
-        return "\ufeff" + _line(self._titles) + "".join(map(self.line, records))
+    reusable: dict[str, RowRecord]
+    others: int
 
-    def line(self, record: Record) -> str:
-        """One record, on one line."""
-        row = record.row
-        cells = {
-            "model": _guarded(row.model),
-            **{_PARAM + name: number_text(value) for name, value in row.parameters.items()},
-            **{name: repr(value) for name, value in row.measures.items()},
-            "strategy_changes": _guarded(" ".join(row.strategy_changes)),
-            "error": _guarded(row.error or ""),
-            "warnings": _guarded(_BETWEEN_WARNINGS.join(row.warnings)),
-        }
-        marks = record.key, record.strategy, record.compared
-        cells[KEY] = "k" + "-".join([*marks, _checksum(marks, cells)])
-        return _line([cells.get(title, "") for title in self._titles])
 
-    def read(self, text: str, jobs: Mapping[str, Job]) -> tuple[dict[str, Record], int] | None:
-        """The results of these jobs, and how many other lines have something to lose. None if it is no sweep's file."""
-        lines = text.split("\n")
-        start, delimiter = _header(lines)
-        if start is None:
+class _RowKeys(NamedTuple):
+    """The fingerprints in the last cell of a row: see `RowRecord`."""
+
+    job: str
+    strategy: str
+    comparison: str
+
+
+@dataclass(frozen=True)
+class SweepTable:
+    """The format of one sweep's table. `parameters` are the names of the params of the grid."""
+
+    parameters: tuple[str, ...]
+    semantics: str
+    time_unit: str | None = None
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The titles of the columns."""
+        titles = [MODEL_COLUMN]
+        titles += [_PARAM_PREFIX + name for name in self.parameters]
+        titles += MEASURES[self.semantics]
+        if self.time_unit is not None:
+            titles.append("time_unit")
+        if self.semantics == "nddft" and self.parameters:
+            titles.append("strategy_changes")
+        return [*titles, "error", "warnings", KEY_COLUMN]
+
+    def text(self, records: Iterable[RowRecord]) -> str:
+        """The whole file."""
+        lines = [self.line(record) for record in records]
+        return _BYTE_ORDER_MARK + join_line(self.titles) + "".join(lines)
+
+    def line(self, record: RowRecord) -> str:
+        """The line of one row."""
+        cells = self._cells(record.row)
+        keys = _RowKeys(record.job_key, record.strategy_key, record.comparison_key)
+        cells[KEY_COLUMN] = "k" + "-".join([*keys, _checksum(keys, cells)])
+        return join_line([cells.get(title, "") for title in self.titles])
+
+    def read(self, text: str, jobs: Mapping[str, SweepJob]) -> EarlierRows | None:
+        """The rows of an earlier run; None if the text is no sweep's table. `jobs` are by key."""
+        header = find_header(text)
+        if header is None:
             return None
-        titles, *rows = _rows(lines[start:], delimiter)
-        if rows and len(rows[-1]) <= len(titles) and not _KEY.search(lines[-1]):
-            rows.pop()  # what follows the last line end is nothing, or a row that was cut off
-        records, others = {}, sum(bool(line.strip(",;\t ")) for line in lines[:start])
-        for row in filter(any, rows):
-            cells = dict(zip(titles, row))
-            match = _KEY.fullmatch(cells.get(KEY, ""))
-            if (
-                match
-                and match[4] == _checksum(match.groups()[:3], cells)
-                and not any(row[len(titles) :])
-            ):
-                if cells.get("error"):
-                    continue
-                if match[1] in jobs:
-                    records[match[1]] = Record(
-                        self._row(jobs[match[1]], cells), *match.groups()[:3]
-                    )
-                    continue
-            others += 1
-        return records, others
+        lines = text.split("\n")
+        reusable = {}
+        others = sum(1 for line in lines[: header.line_index] if line.strip(DELIMITERS + " "))
+        for row in _rows(lines[header.line_index + 1 :], header):
+            cells = dict(zip(header.titles, row))
+            has_added_cells = any(row[len(header.titles) :])
+            keys = None if has_added_cells else _keys_if_unedited(cells)
+            if keys is not None and cells.get("error"):
+                continue  # its job is tried again, and nothing is lost
+            if keys is not None and keys.job in jobs:
+                reusable[keys.job] = self._record(jobs[keys.job], keys, cells)
+            else:
+                others += 1
+        return EarlierRows(reusable, others)
 
-    def _row(self, job: Job, cells: Mapping[str, str]) -> Row:
-        measures = {name: float(cells[name]) for name in self._measures}
-        measures |= {
-            name: int(n) for name, n in measures.items() if name in COUNTS and n.is_integer()
+    def _cells(self, row: SweepRow) -> dict[str, str]:
+        cells = {
+            MODEL_COLUMN: as_text_cell(row.model),
+            "time_unit": self.time_unit or "",
+            "strategy_changes": as_text_cell(" ".join(row.strategy_changes)),
+            "error": as_text_cell(row.error or ""),
+            "warnings": as_text_cell(_BETWEEN_WARNINGS.join(row.warnings)),
         }
-        changes = tuple(_plain(cells.get("strategy_changes", "")).split())
-        warnings = tuple(filter(None, _plain(cells.get("warnings", "")).split(_BETWEEN_WARNINGS)))
-        return Row(job.model, job.point, measures, changes, warnings=warnings)
+        for name, value in row.parameters.items():
+            cells[_PARAM_PREFIX + name] = number_text(value)
+        for name, figure in row.measures.items():
+            cells[name] = repr(figure)
+        return cells
+
+    def _record(self, job: SweepJob, keys: _RowKeys, cells: Mapping[str, str]) -> RowRecord:
+        measures = {name: _figure(name, cells[name]) for name in MEASURES[self.semantics]}
+        changes = from_text_cell(cells.get("strategy_changes", "")).split()
+        all_warnings = from_text_cell(cells.get("warnings", ""))
+        warnings = [warning for warning in all_warnings.split(_BETWEEN_WARNINGS) if warning]
+        row = SweepRow(job.model, job.point, measures, tuple(changes), warnings=tuple(warnings))
+        return RowRecord(row, keys.job, keys.strategy, keys.comparison)
 
 
-def _checksum(marks: Sequence[str], cells: Mapping[str, str]) -> str:
-    """A number may be spelt another way since, as a spreadsheet does; any other edit shows."""
-    filled = {title: cell.strip() for title, cell in cells.items() if cell and title != KEY}
-    values = [
-        (t, Decimal(c).as_integer_ratio() if _NUMBER.fullmatch(c) else c)
-        for t, c in sorted(filled.items())
-    ]
-    return digest(tuple(marks), values)
+def _rows(lines: Sequence[str], header: TableHeader) -> list[list[str]]:
+    """The cells of the lines below the header, without empty lines and a row that was cut off."""
+    rows = [split_line(line, header.delimiter) for line in lines]
+    # After the last line end comes nothing, or the row that a killed run was writing. But an editor
+    # may also have saved a whole row without its line end.
+    if rows and len(rows[-1]) <= len(header.titles) and not _KEY_CELL.search(lines[-1]):
+        rows.pop()
+    return [row for row in rows if any(row)]
 
 
-def _header(lines: Sequence[str]) -> tuple[int | None, str]:
-    """The line with the titles, and the separator that it was last saved with."""
-    for number, line in enumerate(lines[:20]):
-        for delimiter in ",;\t":
-            if {"model", KEY} <= set(next(_rows([line], delimiter))):
-                return number, delimiter
-    return None, ","
+def _keys_if_unedited(cells: Mapping[str, str]) -> _RowKeys | None:
+    match = _KEY_CELL.fullmatch(cells.get(KEY_COLUMN, ""))
+    if match is None:
+        return None
+    keys = _RowKeys(match["job"], match["strategy"], match["comparison"])
+    return keys if match["checksum"] == _checksum(keys, cells) else None
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
-    """Line by line, so that a stray quote spoils one row only."""
-    for line in lines:
-        try:
-            yield [
-                cell.strip()
-                for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            ]
-        except csv.Error:
-            yield [line]
+def _checksum(keys: _RowKeys, cells: Mapping[str, str]) -> str:
+    """A fingerprint of a row. Any edit changes it, but not another spelling of the same number."""
+    contents = []
+    for title, cell in sorted(cells.items()):
+        if cell and title != KEY_COLUMN:
+            contents.append((title, _content(cell.strip())))
+    return fingerprint(tuple(keys), contents)
 
 
-def _line(cells: Sequence[str]) -> str:
-    text = io.StringIO()
-    csv.writer(text).writerow(cells)
-    return text.getvalue()
+def _content(cell: str) -> str | tuple[int, int]:
+    """The text of a cell, or the exact value if it is a number: a spreadsheet saves 1.0 as 1."""
+    if _NUMBER.fullmatch(cell):
+        return Decimal(cell).as_integer_ratio()
+    return cell
 
 
-def _guarded(text: str) -> str:
-    text = "".join(
-        c if c.isprintable() else ascii(c)[1:-1] for c in unicodedata.normalize("NFC", text)
-    )
-    return "'" * bool(_NOT_TEXT.match(text)) + _INNER_FORMULA.sub("'", text)
-
-
-def _plain(cell: str) -> str:
-    return cell.removeprefix("'").replace(";'", ";")
+def _figure(measure: str, cell: str) -> float:
+    value = float(cell)
+    return int(value) if measure in COUNTS and value.is_integer() else value

@@ -1,61 +1,98 @@
-"""What runs in a worker: one row of a sweep."""
+"""The computations of a sweep, which run in worker processes.
 
-from faultbridge.jobs.analyze import analyze_tree
-from faultbridge.jobs.pipeline import load_tree
-from faultbridge.jobs.sweep.plan import Job, digest
-from faultbridge.jobs.sweep.result import MEASURES, Record, Row
-from faultbridge.jobs.sweep.runners import Run
-from faultbridge.jobs.synthesize import synthesize_tree
+The solvers are imported where they are used, because the sweep's own process does not need them.
+"""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from faultbridge.jobs.sweep.plan import SweepJob, fingerprint
+from faultbridge.jobs.sweep.result import RowRecord, SweepRow
+from faultbridge.jobs.sweep.tasks import InWorker
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.recovery.file import strategy_text
 from faultbridge.runtime.errors import InputError
-from faultbridge.tree.formats.read import parse_tree
-from faultbridge.tree.model import FaultTree
+
+if TYPE_CHECKING:
+    from faultbridge.tree.model import FaultTree
+
+# This is more than is accurate, and few enough for a spreadsheet to keep them all.
+_DIGITS_IN_TABLE = 12
+# A smaller relative difference between two MTTFs is within the error of the integration.
+_RELATIVE_TOLERANCE = 1e-7
 
 
-def warm_up() -> None:
-    """Load the parsers, which each forked worker would otherwise do again."""
-    parse_tree("toplevel A; A lambda=1/2;")
+class SolvedJob(NamedTuple):
+    """A job's row, and the strategy that was found. Under dft there is none to find."""
+
+    record: RowRecord
+    strategy: Strategy | None
 
 
-def tree_of(job: Job) -> FaultTree:
-    """The tree at the job's point."""
+def solve_job(job: SweepJob, in_worker: InWorker) -> SolvedJob:
+    """The task that synthesizes a strategy for a job's tree, or under dft analyses the tree."""
     if isinstance(job.source, InputError):
         raise job.source
+    solve = _analyzed if job.options.semantics == "dft" else _synthesized
+    return in_worker(partial(solve, job))
+
+
+def attains(strategy: Strategy | None, job: SweepJob, measures: Mapping[str, float]) -> bool:
+    """Whether a strategy does as well on a job's tree as the `measures` of its row say."""
+    from faultbridge.jobs.pipeline import Pipeline
+    from faultbridge.synthesis.search import Performance
+
+    lifetime = Pipeline(_tree_of(job), job.options).run(strategy)
+    best = Performance(measures["mttf"], measures["failure_probability"])
+    return Performance.of(lifetime).reaches(best, _RELATIVE_TOLERANCE)
+
+
+def _tree_of(job: SweepJob) -> "FaultTree":
+    from faultbridge.jobs.pipeline import load_tree
+
+    assert not isinstance(job.source, InputError)
     return load_tree(job.source, job.options)
 
 
-def measure(job: Job, run: Run) -> tuple[Record, Strategy | None]:
-    """The job's row and its strategy. Under dft there is none to find."""
-    return run(lambda: _analyzed(job) if job.options.semantics == "dft" else _synthesized(job))
+def _synthesized(job: SweepJob) -> SolvedJob:
+    from faultbridge.jobs.synthesize import synthesize_tree
+    from faultbridge.recovery.file import strategy_text
+
+    found = synthesize_tree(_tree_of(job), job.options)
+    measures = {
+        "mttf": found.mttf,
+        "mttf_fixed_order": found.mttf_fixed_order,
+        "mttf_upper_bound": found.mttf_upper_bound,
+        "failure_probability": found.failure_probability,
+        "states": found.strategy.states,
+        "transitions": found.strategy.transitions,
+    }
+    row = _row(job, measures, found.warnings)
+    strategy_key = fingerprint(strategy_text(found.strategy))
+    return SolvedJob(RowRecord(row, job.key, strategy_key), found.strategy)
 
 
-def _synthesized(job: Job) -> tuple[Record, Strategy | None]:
-    found = synthesize_tree(tree_of(job), job.options)
-    size = found.strategy.states, found.strategy.transitions
-    figures = (
-        found.mttf,
-        found.mttf_fixed_order,
-        found.mttf_upper_bound,
-        found.failure_probability,
-        *size,
-    )
-    return _record(
-        job, figures, found.warnings, digest(strategy_text(found.strategy))
-    ), found.strategy
+def _analyzed(job: SweepJob) -> SolvedJob:
+    from faultbridge.jobs.analyze import analyze_tree
+
+    found = analyze_tree(_tree_of(job), job.options)
+    measures = {
+        "mttf_min": found.mttf.min,
+        "mttf_max": found.mttf.max,
+        "failure_probability_min": found.failure_probability.min,
+        "failure_probability_max": found.failure_probability.max,
+        "fault_tolerance": found.fault_tolerance,
+    }
+    row = _row(job, measures, found.warnings)
+    return SolvedJob(RowRecord(row, job.key), strategy=None)
 
 
-def _analyzed(job: Job) -> tuple[Record, Strategy | None]:
-    found = analyze_tree(tree_of(job), job.options)
-    chance = found.failure_probability
-    figures = found.mttf.min, found.mttf.max, chance.min, chance.max, found.fault_tolerance
-    return _record(job, figures, found.warnings, ""), None
+def _row(job: SweepJob, measures: Mapping[str, float], warnings: tuple[str, ...]) -> SweepRow:
+    rounded = {name: _rounded(figure) for name, figure in measures.items()}
+    return SweepRow(job.model, job.point, rounded, warnings=warnings)
 
 
-def _record(
-    job: Job, figures: tuple[float, ...], warnings: tuple[str, ...], strategy: str
-) -> Record:
-    # Twelve digits are more than are accurate, and a spreadsheet keeps them all.
-    rounded = [figure if isinstance(figure, int) else float(f"{figure:.12g}") for figure in figures]
-    measures = dict(zip(MEASURES[job.options.semantics], rounded, strict=True))
-    return Record(Row(job.model, job.point, measures, warnings=warnings), job.key, strategy)
+def _rounded(figure: float) -> float:
+    if isinstance(figure, int):
+        return figure
+    return float(f"{figure:.{_DIGITS_IN_TABLE}g}")

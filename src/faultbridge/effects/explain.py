@@ -1,6 +1,5 @@
 """From the cells of a matrix to findings with names, witnesses and explanations."""
 
-from functools import cache
 from itertools import combinations, groupby
 from typing import NamedTuple
 
@@ -30,8 +29,8 @@ class Explainer:
         self._names = matrix.table.names
         self._paths = Paths(matrix.system)
         # Many cells have the same nearest state.
-        self._witness = cache(self._trace_to)
-        self._comparison = cache(self._compare)
+        self._witnesses: dict[int, Trace] = {}
+        self._comparisons: dict[tuple[int, int], _StateComparison] = {}
 
     def relations(self, witnesses: bool = False, valuations: bool = False) -> tuple[Relation, ...]:
         """The cells that are not empty, on request with a witness and with all their states."""
@@ -60,7 +59,10 @@ class Explainer:
         return tuple(self._system.valuation(state) for state in states)
 
     def _entanglement(self, one: Cell, other: Cell) -> Entanglement:
-        comparison = self._comparison(one.nearest, other.nearest)
+        states = (one.nearest, other.nearest)
+        if states not in self._comparisons:
+            self._comparisons[states] = self._compare(*states)
+        comparison = self._comparisons[states]
         return Entanglement(
             first=self._names[one.first],
             second=self._names[one.second],
@@ -78,8 +80,10 @@ class Explainer:
             differences=_differences(self._system.valuation(one), self._system.valuation(other)),
         )
 
-    def _trace_to(self, state: int) -> Trace:
-        return self._trace(self._paths.to(state))
+    def _witness(self, state: int) -> Trace:
+        if state not in self._witnesses:
+            self._witnesses[state] = self._trace(self._paths.to(state))
+        return self._witnesses[state]
 
     def _trace(self, edges: list[int]) -> Trace:
         steps = map(self._system.names, edges)

@@ -62,6 +62,12 @@ def test_a_sender_with_two_receivers_is_split_by_its_partner():
     assert counts_in(matrix)["a#1", "y", "conflict"] == 1
 
 
+def test_alternatives_are_in_conflict_also_where_they_lead_to_one_state():
+    edges = [(0, "a", 1), (0, "a", 2), (0, "b", 3), (3, "a", 4), (3, "a", 4), (3, "a", 5)]
+    matrix = effect_matrix(system_of_edges(edges, ["x", "y", "", "x", "y", "z"]))
+    assert counts_in(matrix)["a#1", "a#2", "conflict"] == 2
+
+
 def test_the_name_of_an_alternative_never_takes_that_of_a_label():
     system = system_of_edges([(0, ["a"], 1), (0, ["a"], 2), (0, ["a#2"], 1)])
     assert successor_table(system).names == ("a##1", "a##2", "a#2")

@@ -41,6 +41,15 @@ def test_a_line_is_not_strict_if_two_of_its_effects_commute_elsewhere():
     assert not rows(line + ", 0 n 5, 5 a 6, 5 c 7, 6 c 8, 7 a 8")["f"].strict
 
 
+def test_a_line_is_not_strict_if_the_fault_may_skip_a_member():
+    line = "0 f 1, 1 a 2, 2 b 3"
+    skipping = "0 n 4, 4 f 5, 5 b 6"
+    commuting = "0 m 7, 7 f 8, 7 b 9, 8 b 10, 9 f 10"  # so that f and b are not causally related
+    row = rows(f"{line}, {skipping}, {commuting}")["f"]
+    assert row.lines() == [["f", "a", "b"]]
+    assert not row.strict
+
+
 def test_pairs_are_not_joined_where_no_run_joins_them():
     # f enables a, and elsewhere a enables b; but never after f.
     row = rows("0 f 1, 1 a 2, 0 n 3, 3 a 4, 4 b 5")["f"]
@@ -81,7 +90,7 @@ def test_a_receiver_is_shown_with_its_sender_and_not_as_an_effect_of_its_own():
 
 
 def test_what_fires_with_the_fault_is_read_off_its_step_and_the_rest_is_followed():
-    row = rows("0 f+alarm 1, 1 stop 2")["f"]
+    row = rows("0 f+alarm 1, 1 stop 2, 2 alarm 3")["f"]
     assert row.lines() == [["f", "stop"], ["f", "alarm"]]
     assert row.end_effect == "stop"
 
@@ -93,6 +102,11 @@ def test_a_pair_has_an_effect_that_neither_fault_has_alone():
     assert found["f"].sometimes == ("stop",)
     assert links(found["f f2"]) == {("f2", "stop")}
     assert found["f f2"].end_effect == "stop"
+
+
+def test_a_pair_keeps_the_effects_of_its_first_fault_that_lead_up_to_the_second():
+    row = rows("0 f 1, 1 a 2, 2 f2 3, 3 stop 4, 1 aside 5", order=2)["f f2"]
+    assert links(row) == {("f", "a"), ("f2", "stop")}
 
 
 def test_a_fault_after_a_full_repair_makes_no_pair():

@@ -10,7 +10,7 @@ import numpy as np
 
 from faultbridge.effects.arrays import Flags, Numbers, distinct_rows, joined
 from faultbridge.effects.numbering import Numbering
-from faultbridge.effects.sources.rounds import NO_FACTS, RoundFacts, RoundGraph
+from faultbridge.effects.sources.rounds import NO_FACTS, RoundFacts, TreeRoundGraph
 
 INITIAL_DRAW = -1  # in place of a command: the draw of the prob= events
 
@@ -28,7 +28,7 @@ class FoldedEdges(NamedTuple):
         return FoldedEdges(*(column[rows] for column in self))
 
 
-def fold(rounds: RoundGraph, initial: int) -> tuple[FoldedEdges, list[RoundFacts]]:
+def fold(rounds: TreeRoundGraph, initial: int) -> tuple[FoldedEdges, list[RoundFacts]]:
     """The timed edges, each carried on through instantaneous states in every way that it can go.
 
     The list has the sets of facts that the edges' numbers stand for.
@@ -42,7 +42,7 @@ def fold(rounds: RoundGraph, initial: int) -> tuple[FoldedEdges, list[RoundFacts
     return _concatenated([*finished, edges]), fact_sets.values
 
 
-def _first_rounds(rounds: RoundGraph, initial: int) -> FoldedEdges:
+def _first_rounds(rounds: TreeRoundGraph, initial: int) -> FoldedEdges:
     every_edge = FoldedEdges(rounds.source, rounds.command, rounds.facts, rounds.target)
     timed = every_edge.take(~rounds.is_instantaneous[rounds.source])
     if not rounds.is_instantaneous[initial]:
@@ -57,7 +57,7 @@ def _first_rounds(rounds: RoundGraph, initial: int) -> FoldedEdges:
 
 
 def _one_round_further(
-    edges: FoldedEdges, rounds: RoundGraph, fact_sets: Numbering[RoundFacts]
+    edges: FoldedEdges, rounds: TreeRoundGraph, fact_sets: Numbering[RoundFacts]
 ) -> FoldedEdges:
     next_rounds = rounds.edges_from(edges.target)
     ways = rounds.first_edge[edges.target + 1] - rounds.first_edge[edges.target]

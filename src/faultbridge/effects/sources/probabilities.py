@@ -13,7 +13,7 @@ import numpy as np
 from faultbridge.effects.arrays import Numbers
 from faultbridge.effects.sources.explored import FaultProbabilities, TopFailure
 from faultbridge.effects.sources.rewards import Rewards, RoundProcess, round_process
-from faultbridge.effects.sources.rounds import RoundGraph, drawn_events
+from faultbridge.effects.sources.rounds import TreeRoundGraph, drawn_events
 from faultbridge.encode.tree import Encoding
 from faultbridge.runtime.errors import listed
 
@@ -21,7 +21,9 @@ _SAME_UP_TO = 1e-9  # the relative difference that is put down to rounding
 _CHOICES_AT_A_TIME = 1 << 18  # pairs are solved together as long as they have so few between them
 
 
-def fault_probabilities(rounds: RoundGraph, encoding: Encoding, order: int) -> FaultProbabilities:
+def fault_probabilities(
+    rounds: TreeRoundGraph, encoding: Encoding, order: int
+) -> FaultProbabilities:
     """The probabilities of single faults, and with `order` 2 those of ordered pairs.
 
     Where the order of dependents matters, they are the greatest, with a warning.
@@ -43,7 +45,7 @@ def fault_probabilities(rounds: RoundGraph, encoding: Encoding, order: int) -> F
     return FaultProbabilities(greatest, (f"{problem}; the greatest are shown",))
 
 
-def _fault_edges(rounds: RoundGraph, encoding: Encoding) -> dict[str, Numbers]:
+def _fault_edges(rounds: TreeRoundGraph, encoding: Encoding) -> dict[str, Numbers]:
     """For each event, the edges on which it fails of itself: in time, or by its draw."""
     edges: dict[str, Numbers] = {}
     for command, step in enumerate(encoding.steps):

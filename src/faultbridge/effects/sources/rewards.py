@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from faultbridge.effects.arrays import Flags, Numbers, differs_from_previous, offsets, ranges
-from faultbridge.effects.sources.rounds import RoundGraph
+from faultbridge.effects.sources.rounds import TreeRoundGraph
 
 Rewards = NDArray[np.float64]  # a column for each of several questions that are solved at once
 
@@ -35,7 +35,7 @@ class _StateLayer(NamedTuple):
 class RoundProcess:
     """The decision process. For each edge it has its `choice`, and its `probability` in that."""
 
-    rounds: RoundGraph
+    rounds: TreeRoundGraph
     initial: int
     choice: Numbers
     probability: NDArray[np.float64]
@@ -63,7 +63,7 @@ class RoundProcess:
         return values
 
 
-def round_process(rounds: RoundGraph) -> RoundProcess:
+def round_process(rounds: TreeRoundGraph) -> RoundProcess:
     """The process in which timed edges race, and each instantaneous command is a choice."""
     is_new_command = rounds.is_instantaneous[rounds.source] & differs_from_previous(rounds.command)
     starts_choice = differs_from_previous(rounds.source) | is_new_command
@@ -85,7 +85,7 @@ def round_process(rounds: RoundGraph) -> RoundProcess:
     )
 
 
-def _topological_layers(rounds: RoundGraph) -> Iterator[Numbers]:
+def _topological_layers(rounds: TreeRoundGraph) -> Iterator[Numbers]:
     """Kahn's algorithm: each layer has the states whose predecessors all lie in earlier ones."""
     edges_to_come = np.bincount(rounds.target, minlength=rounds.size)
     states: Numbers = np.flatnonzero(edges_to_come == 0)

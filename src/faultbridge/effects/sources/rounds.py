@@ -38,7 +38,7 @@ NO_FACTS = 0  # the number of the empty `RoundFacts`
 
 
 @dataclass(frozen=True)
-class RoundGraph:
+class TreeRoundGraph:
     """The rounds as edges, sorted by their sources.
 
     For each edge, `command` is the number of the model's command, and `facts` a position in
@@ -86,7 +86,7 @@ def drawn_events(facts: RoundFacts) -> list[str]:
     return [fact.node for fact in facts if not fact.is_claim]
 
 
-def round_graph(system: System, encoding: Encoding, table: StateTable) -> RoundGraph:
+def round_graph(system: System, encoding: Encoding, table: StateTable) -> TreeRoundGraph:
     """The graph that comes of applying each branch of each command to all states that enable it."""
     applier = _CommandApplier(system, encoding, table)
     branches: list[_BranchEdges] = []
@@ -100,7 +100,7 @@ def round_graph(system: System, encoding: Encoding, table: StateTable) -> RoundG
     source = joined([edges.source for edges in branches])
     order = np.argsort(source, kind="stable")
     (has_ended,) = table.evaluate([encoding.model.labels["failed"]])
-    return RoundGraph(
+    return TreeRoundGraph(
         source=source[order],
         command=joined([edges.command for edges in branches])[order],
         facts=joined([edges.facts for edges in branches])[order],

@@ -75,6 +75,7 @@ def test_grid_values_are_exact_decimals(text, values):
         ("--grid x=0:1:0.1", "a count of values"),
         ("--grid x=0:1:3:log", "positive ends"),
         ("--grid x=1,,2", "is not a number"),
+        ("--grid x=500FIT", "--time-unit"),
         ("--grid x=1e999", "between 1e-100 and 1e100"),
         ("--grid x=1:2:1000 --grid y=1:2:1000", "not 1,000,000"),
         ("--grid x=1 --set x=1", "both --set and --grid"),
@@ -190,6 +191,14 @@ def test_the_time_unit_has_a_column_only_if_there_is_one(out, unit):
     assert (b"time_unit" in out.read_bytes()) == (unit is not None)
     assert sweep(one_event(4), out, options=options).reused == 1
     assert sweep(one_event(4), out, options=Options(time_unit="d")).reused == 0
+
+
+def test_values_may_have_units(out):
+    """Two events in an or, at 500 failures in 1e9 hours and at 500 or 1,500."""
+    text = "param x; param y; toplevel T; T or A B; A lambda=x; B lambda=y;"
+    options = Options(parameters={"x": "500FIT"}, time_unit="h")
+    result = sweep(text, out, grid={"y": "500FIT:1500FIT:2"}, options=options)
+    assert mttfs(result) == pytest.approx([1e9 / 1000, 1e9 / 2000])
 
 
 def test_names_stay_text(write, tmp_path, out, monkeypatch):

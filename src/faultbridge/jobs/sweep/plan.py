@@ -14,7 +14,7 @@ from faultbridge.jobs.sweep.grid import MOST_JOBS
 from faultbridge.jobs.sweep.models import SweptModel
 from faultbridge.runtime.errors import InputError, Place, listed
 from faultbridge.runtime.files import Source
-from faultbridge.tree.formula import parse_number
+from faultbridge.tree.formats.values import setting_as_number
 
 FINGERPRINT_DIGITS = 16
 
@@ -71,7 +71,7 @@ def _with_parsed_parameters(options: Options) -> Options:
     """The options in one spelling, so that `--set x=0.5` and `--set x=1/2` give the same key."""
     parameters = {}
     for name, value in sorted(options.parameters.items()):
-        parameters[name] = parse_number(str(value), Place(f"--set {name}"))
+        parameters[name] = setting_as_number(value, options.time_unit, Place(f"--set {name}"))
     return replace(options, parameters=parameters)
 
 

@@ -54,7 +54,7 @@ def sweep(
     options = options or Options()
     limits = Limits(options.timeout, options.memory)
     _check_jobs_at_once(jobs, scheduler)
-    axes = {name: axis(name, values) for name, values in (grid or {}).items()}
+    axes = {name: axis(name, values, options.time_unit) for name, values in (grid or {}).items()}
     swept = read_models(models)
     planned = jobs_by_model(swept, axes, options)
     check_table_path(output, inputs=[model.origin for model in swept])

@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from faultbridge.jobs.sweep.result import Row, SweepResult
+from faultbridge.jobs.sweep.result import SweepResult, SweepRow
 from faultbridge.report.plots.sweep import sweep_figure
 from faultbridge.report.sweep_plot import check_plot_path, plot_sweep
 from faultbridge.runtime.errors import InputError
@@ -13,11 +13,11 @@ from faultbridge.runtime.errors import InputError
 
 def row(mttf, model="tree.dft", changes=(), **params):
     values = {name: Fraction(value) for name, value in params.items()}
-    return Row(model, values, measures={"mttf": mttf}, strategy_changes=changes)
+    return SweepRow(model, values, measures={"mttf": mttf}, strategy_changes=changes)
 
 
-def result_of(*rows):
-    return SweepResult(rows=rows, reused=0, warnings=())
+def result_of(*rows, time_unit=None):
+    return SweepResult(rows=rows, reused=0, warnings=(), time_unit=time_unit)
 
 
 def svg_texts(path):
@@ -54,6 +54,16 @@ def test_a_map_has_each_mttf_in_its_cell_and_a_border_before_a_change():
     ]
 
 
+def test_every_kind_of_plot_names_the_unit_of_the_mttf():
+    (dots,) = sweep_figure(result_of(row(1), time_unit="h")).axes
+    assert dots.get_xlabel() == "MTTF (h)"
+    (curves,) = sweep_figure(result_of(row(1, x=1), row(2, x=2), time_unit="h")).axes
+    assert curves.get_ylabel() == "MTTF (h)"
+    two_params = result_of(row(1, x=1, y=1), row(2, x=2, y=2), time_unit="h")
+    _map, colour_bar = sweep_figure(two_params).axes
+    assert colour_bar.get_ylabel().startswith("MTTF (h)")
+
+
 def test_names_are_neither_formulas_nor_raw(tmp_path):
     path = tmp_path / "plot.svg"
     plot_sweep(result_of(row(1, "$\\a<b>$電.dft"), row(2, "a\u202eb\x1b.dft")), path)
@@ -62,7 +72,7 @@ def test_names_are_neither_formulas_nor_raw(tmp_path):
 
 def test_a_sweep_in_which_every_job_failed_is_plotted(tmp_path):
     path = tmp_path / "plot.svg"
-    plot_sweep(result_of(Row("tree.dft", {}, error="bad")), path)
+    plot_sweep(result_of(SweepRow("tree.dft", {}, error="bad")), path)
     assert "the job failed" in svg_texts(path)
 
 

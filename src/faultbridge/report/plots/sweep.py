@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from matplotlib.figure import Figure
 
-from faultbridge.jobs.sweep.result import Row, SweepResult
+from faultbridge.jobs.sweep.result import SweepResult, SweepRow
 from faultbridge.report.canvas.lettering import Escape, printable_in_bitmap
 from faultbridge.report.canvas.matplotlib_style import own_style
 from faultbridge.report.plots.figures import add_legend, file_content, new_figure
@@ -38,9 +38,8 @@ def sweep_picture(result: SweepResult, format: str) -> bytes:
 def sweep_figure(result: SweepResult, escape: Escape = printable) -> Figure:
     """A panel of curves or a map for each file if one or two params vary, and otherwise dots."""
     rows = result.rows
-    time_unit = getattr(result, "time_unit", None)
-    whole = SweepPanel(rows, _varying_params(rows), _measures_in(rows), time_unit, escape)
-    rows_by_file: dict[str, list[Row]] = defaultdict(list)
+    whole = SweepPanel(rows, _varying_params(rows), _measures_in(rows), result.time_unit, escape)
+    rows_by_file: dict[str, list[SweepRow]] = defaultdict(list)
     for row in rows:
         rows_by_file[row.model].append(row)
 
@@ -52,7 +51,7 @@ def sweep_figure(result: SweepResult, escape: Escape = printable) -> Figure:
     return figure
 
 
-def _varying_params(rows: Sequence[Row]) -> list[str]:
+def _varying_params(rows: Sequence[SweepRow]) -> list[str]:
     varying = []
     for param in rows[0].parameters:
         values = {float(row.parameters[param]) for row in rows}
@@ -61,7 +60,7 @@ def _varying_params(rows: Sequence[Row]) -> list[str]:
     return varying
 
 
-def _measures_in(rows: Sequence[Row]) -> list[PlottedMeasure]:
+def _measures_in(rows: Sequence[SweepRow]) -> list[PlottedMeasure]:
     keys: set[str] = set()
     for row in rows:
         keys.update(row.measures)
@@ -69,7 +68,7 @@ def _measures_in(rows: Sequence[Row]) -> list[PlottedMeasure]:
     return present or [MEASURES[0]]  # if every job failed, the plot shows just that
 
 
-def _panel_for_each_file(whole: SweepPanel, rows_by_file: Mapping[str, list[Row]]) -> Figure:
+def _panel_for_each_file(whole: SweepPanel, rows_by_file: Mapping[str, list[SweepRow]]) -> Figure:
     across = min(math.ceil(math.sqrt(len(rows_by_file))), _MAX_PANELS_ACROSS)
     down = math.ceil(len(rows_by_file) / across)
     figure = new_figure(_EXTRA_WIDTH + across * _PANEL_WIDTH, _EXTRA_HEIGHT + down * _PANEL_HEIGHT)

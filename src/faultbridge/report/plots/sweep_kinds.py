@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from faultbridge.jobs.sweep.result import Row
+from faultbridge.jobs.sweep.result import SweepRow
 from faultbridge.report.plots.scales import cell_edges, label_log_scale, needs_log_scale
 from faultbridge.report.plots.sweep_panel import CHANGE_COLOUR, CHANGE_LABEL, SweepPanel
 
@@ -158,6 +158,6 @@ def _ring_changes(axes: Axes, panel: SweepPanel) -> None:
         )
 
 
-def _row_name(panel: SweepPanel, row: Row) -> str:
+def _row_name(panel: SweepPanel, row: SweepRow) -> str:
     settings = [f"{param}={float(row.parameters[param]):.4g}" for param in panel.params]
     return panel.label("  ".join([row.model, *settings]))

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.transforms import Transform
 
-from faultbridge.jobs.sweep.result import Row
+from faultbridge.jobs.sweep.result import SweepRow
 from faultbridge.report.canvas.lettering import Escape
 from faultbridge.report.canvas.marks import BLUE, ORANGE
 from faultbridge.report.plots.figures import axis_title
@@ -50,7 +50,7 @@ MEASURES = (
 class SweepPanel:
     """The rows that go into one panel of a sweep's plot, and the params that vary among them."""
 
-    rows: Sequence[Row]
+    rows: Sequence[SweepRow]
     params: Sequence[str]
     measures: Sequence[PlottedMeasure]
     time_unit: str | None

@@ -22,8 +22,7 @@ if _TYPE_CHECKING:
     from faultbridge.jobs.codegen import CodegenResult, codegen
     from faultbridge.jobs.crosscheck.result import CrosscheckResult
     from faultbridge.jobs.crosscheck.run import crosscheck
-    from faultbridge.jobs.effects import EffectsResult
-    from faultbridge.jobs.effects import effects as failure_effects
+    from faultbridge.jobs.effects import EffectsResult, failure_effects
     from faultbridge.jobs.examples import ExamplesResult, examples
     from faultbridge.jobs.export import ExportResult
     from faultbridge.jobs.fmea import FmeaResult, fmea
@@ -31,7 +30,7 @@ if _TYPE_CHECKING:
     from faultbridge.jobs.options import Options
     from faultbridge.jobs.replay import ReplayResult, replay
     from faultbridge.jobs.results import Range
-    from faultbridge.jobs.review.run import Review
+    from faultbridge.jobs.review.result import Review
     from faultbridge.jobs.rewrite import RewriteResult, rewrite
     from faultbridge.jobs.simulate import Estimate, SimulationResult, simulate
     from faultbridge.jobs.sweep.result import SweepResult
@@ -40,7 +39,7 @@ if _TYPE_CHECKING:
     from faultbridge.jobs.synthesize import SynthesisResult, synthesize
     from faultbridge.recovery.automaton import Strategy
     from faultbridge.report.export import export
-    from faultbridge.report.page import report as write_report
+    from faultbridge.report.page import write_report
     from faultbridge.report.sweep_plot import plot_sweep
     from faultbridge.slim.options import SlimOptions
 
@@ -59,7 +58,7 @@ _NAMES_BY_MODULE = {
     "jobs.options": ["Options"],
     "jobs.replay": ["ReplayResult", "replay"],
     "jobs.results": ["Range"],
-    "jobs.review.run": ["Review"],
+    "jobs.review.result": ["Review"],
     "jobs.rewrite": ["RewriteResult", "rewrite"],
     "jobs.simulate": ["Estimate", "SimulationResult", "simulate"],
     "jobs.sweep.result": ["SweepResult"],
@@ -120,10 +119,7 @@ __all__ = [
 def __getattr__(name: str) -> _Any:
     for module, names in _NAMES_BY_MODULE.items():
         if name in names:
-            return getattr(
-                _import_module(f"faultbridge.{module}"),
-                {"failure_effects": "effects", "write_report": "report"}.get(name, name),
-            )
+            return getattr(_import_module(f"faultbridge.{module}"), name)
     raise AttributeError(f"module 'faultbridge' has no attribute {name!r}")
 
 

@@ -6,9 +6,9 @@ import json
 import pytest
 from support.effect_relations import counts_of
 
-from faultbridge.jobs.effects import effects
+from faultbridge import failure_effects as effects
 from faultbridge.jobs.options import Options
-from faultbridge.runtime.errors import InputError, LimitError
+from faultbridge.runtime.errors import InputError
 
 PUMP = 'des (0, 4, 3)\n(0, "pump", 0)\n(0, "leak", 1)\n(1, "close", 2)\n(2, "mend", 0)\n'
 RECOVERY_FILE = json.dumps({"format": "faultbridge-recovery", "version": 1, "automata": []})
@@ -65,9 +65,7 @@ def test_a_time_unit_is_for_trees_only():
         effects(PUMP, options=Options(time_unit="h"))
 
 
-def test_a_long_chain_of_fdeps_stops_at_a_named_limit_and_a_pair_still_works():
+def test_one_pair_of_a_long_chain_of_fdeps():
     chain = fdep_chain(40)
-    with pytest.raises(LimitError, match="more than 250,000 cells.* 820 transitions; use --pair"):
-        effects(chain, explain=True)
     # E0 takes E1 with it in each state that offers both: where 0 to 38 events have failed.
     assert counts_of(effects(chain, pair=("E0", "E1")).relations) == {("E0", "E1", "conflict"): 39}

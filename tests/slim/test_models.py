@@ -7,9 +7,9 @@ from itertools import pairwise
 
 import pytest
 
+from faultbridge import failure_effects as effects
 from faultbridge.effects.sources.slim import from_slim, slim_model
 from faultbridge.encode.jani import to_jani
-from faultbridge.jobs.effects import effects
 from faultbridge.jobs.fmea import fmea
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.files import read_source

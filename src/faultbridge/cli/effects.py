@@ -46,9 +46,9 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find which transitions enable, disable or depend on each other."""
-    from faultbridge.jobs.effects import effects
+    from faultbridge.jobs.effects import failure_effects
 
-    result = effects(
+    result = failure_effects(
         model, strategy=strategy, top=top, explain=explain, pair=pair, slim=slim, options=options
     )
     show(result, as_json, lambda: _lines(result, for_one_pair=pair is not None))

@@ -54,10 +54,10 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Tabulate each failure mode with the effects that are found for it."""
-    from faultbridge.jobs.fmea import check_output, fmea
+    from faultbridge.jobs.fmea import check_table_output, fmea
 
     if output is not None:
-        check_output(output)
+        check_table_output(output, [model, strategy])
     result = fmea(
         model,
         strategy=strategy,
@@ -69,14 +69,14 @@ def command(
     )
     if output is not None:
         result.save(output)
-    show(result, as_json, lambda: _lines(result, output, options.time_unit))
+    show(result, as_json, lambda: _lines(result, output))
 
 
-def _lines(result: "FmeaResult", output: str | None, time_unit: str | None) -> Iterator[str]:
+def _lines(result: "FmeaResult", output: str | None) -> Iterator[str]:
     summary = f"states: {result.states:,}; failure modes: {len(result.rows):,}"
     if output is None:
         yield summary
-        yield from _failure_modes(result.rows, time_unit)
+        yield from _failure_modes(result.rows, result.time_unit)
     else:
         yield f"{summary}; wrote {output}"
     yield from section("never fire:", result.never_fire)
@@ -86,7 +86,7 @@ def _lines(result: "FmeaResult", output: str | None, time_unit: str | None) -> I
 def _failure_modes(modes: Sequence[FailureMode], time_unit: str | None) -> Iterator[str]:
     if not modes:
         return
-    titles, rows = cells(modes)
+    titles, rows = cells(modes, time_unit)
     records = [dict(zip(titles, row)) for row in rows]
     brief_titles = [title for title in titles if title not in _DETAILS]
     yield ""

@@ -10,7 +10,7 @@ from faultbridge.jobs.options import Options
 from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
-    from faultbridge.jobs.review.run import Review
+    from faultbridge.jobs.review.result import Review
 
 
 @with_options()
@@ -27,9 +27,9 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Write one HTML page for a review: tree, strategy, reliability, effects and FMEA."""
-    from faultbridge.report.page import report
+    from faultbridge.report.page import write_report
 
-    review = report(model, output, strategy=strategy, options=options)
+    review = write_report(model, output, strategy=strategy, options=options)
     show(review, as_json, lambda: [*_summary(review, options.time_unit), "", f"Saved to {output}"])
 
 

@@ -11,7 +11,7 @@ from faultbridge.jobs.options import Options
 from faultbridge.runtime.text import counted, figure
 
 if TYPE_CHECKING:
-    from faultbridge.jobs.sweep.result import Row, SweepResult
+    from faultbridge.jobs.sweep.result import SweepResult, SweepRow
 
 _MOST_ROWS = 40
 
@@ -51,17 +51,17 @@ def command(
     from faultbridge.report.sweep_plot import check_plot_path, plot_sweep
 
     if plot is not None:
-        check_plot_path(plot, besides=output)
+        check_plot_path(plot, besides=output, inputs=models)
     values = assignments("--grid", grid or ())
     result = sweep(models, output, grid=values, jobs=jobs, scheduler=scheduler, options=options)
     saved = output
     if plot is not None:
         plot_sweep(result, plot)
         saved = f"{output} and {plot}"
-    show(result, as_json, lambda: _lines(result, saved, options.time_unit))
+    show(result, as_json, lambda: _lines(result, saved))
 
 
-def _lines(result: "SweepResult", saved: str, time_unit: str | None) -> Iterator[str]:
+def _lines(result: "SweepResult", saved: str) -> Iterator[str]:
     rows = result.rows
     counts = f"{result.reused:,} reused"
     listed = list(rows)
@@ -71,18 +71,18 @@ def _lines(result: "SweepResult", saved: str, time_unit: str | None) -> Iterator
     if listed:
         measures = _mttf_columns(rows)
         titles = ["model", *rows[0].parameters, *measures, ""]
-        yield from table([titles, *(_cells(row, measures, time_unit) for row in listed)])
+        yield from table([titles, *(_cells(row, measures, result.time_unit) for row in listed)])
         yield ""
     yield f"{counted(len(rows), 'row')} ({counts}) saved to {saved}"
 
 
-def _mttf_columns(rows: Sequence["Row"]) -> list[str]:
+def _mttf_columns(rows: Sequence["SweepRow"]) -> list[str]:
     """The first two measures, which are MTTFs under either semantics."""
     measures = next(row.measures for row in rows if row.measures)
     return list(measures)[:2]
 
 
-def _cells(row: "Row", measures: Sequence[str], time_unit: str | None) -> list[str]:
+def _cells(row: "SweepRow", measures: Sequence[str], time_unit: str | None) -> list[str]:
     values = [figure(float(value)) for value in row.parameters.values()]
     if row.error:
         return [row.model, *values, *("-" for _ in measures), f"error: {row.error}"]

@@ -14,10 +14,6 @@ from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import Source
 from faultbridge.slim.options import SlimOptions
 
-TREE = FileKind.TREE
-SLIM = FileKind.SLIM
-kind_of = kind_of_model
-
 
 @dataclass(frozen=True)
 class ModelRequest:

@@ -16,8 +16,6 @@ from faultbridge.runtime.files import Source
 from faultbridge.tree.model import FaultTree
 from faultbridge.tree.traps import Finding, surely_fails, traps_in
 
-__all__ = ["CheckResult", "Finding", "check"]
-
 
 @dataclass(frozen=True)
 class CheckResult(Result):

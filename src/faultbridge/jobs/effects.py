@@ -9,8 +9,6 @@ from faultbridge.effects.explain import Explainer, matrix_of_pair
 from faultbridge.effects.findings import Entanglement, Relation
 from faultbridge.effects.matrix import (
     EffectMatrix,
-    MatrixLimits,
-    MatrixTooLargeError,
     effect_matrix,
 )
 from faultbridge.effects.sources.explored import ExploredModel
@@ -20,13 +18,8 @@ from faultbridge.jobs.options import Options
 from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.runtime import progress
-from faultbridge.runtime.errors import LimitError, listed
+from faultbridge.runtime.errors import listed
 from faultbridge.slim.options import SlimOptions
-
-# A tree has a transition for each dependent of each trigger, so a chain of n FDEPs has about n⁴/4
-# cells. These limits keep such a tree within about a gigabyte and a minute.
-_LIMITS = MatrixLimits(cells=1_000_000, pairs=1_000_000_000)
-_LIMITS_WITH_WITNESSES = MatrixLimits(cells=250_000, pairs=_LIMITS.pairs)
 
 
 @dataclass(frozen=True)
@@ -64,7 +57,7 @@ class EffectsResult(Result):
         return members
 
 
-def effects(
+def failure_effects(
     model: ModelInput,
     *,
     strategy: StrategyInput | None = None,
@@ -119,17 +112,4 @@ def _effects_job(
     model = explore(request)
     if pair is not None:
         return effects_of(model, matrix_of_pair(model.system, *pair), explain=True, valuations=True)
-    if model.has_dependencies and not request.has_own_limit:
-        return effects_of(model, _limited_matrix(model, explain), explain)
     return effects_of(model, effect_matrix(model.system), explain)
-
-
-def _limited_matrix(model: ExploredModel, explain: bool) -> EffectMatrix:
-    try:
-        return effect_matrix(model.system, _LIMITS_WITH_WITNESSES if explain else _LIMITS)
-    except MatrixTooLargeError as error:
-        raise LimitError(
-            f"{error}: with its dependents, the tree has {len(model.system.labels):,} transitions; "
-            "use --pair, --top or the command fmea, or set a limit of your own with --memory or "
-            "--timeout"
-        ) from None

@@ -23,11 +23,13 @@ from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.slim.options import SlimOptions
+from faultbridge.tree.formats.storm_names import with_storm_names
 from faultbridge.tree.formats.write import to_galileo, to_json
 from faultbridge.tree.model import Event, FaultTree
 
 PictureFormat = Literal["dot", "svg", "png"]
-Painter = Callable[[FaultTree | Strategy, PictureFormat], bytes]
+# It takes what to draw, the format, and the unit of time that a tree's rates are per.
+Painter = Callable[[FaultTree | Strategy, PictureFormat, str | None], bytes]
 
 MODEL_WRITERS = {"jani": to_jani, "prism": to_prism}
 _TREE_WRITERS = {"dft": to_galileo, "json": to_json}
@@ -132,11 +134,13 @@ def _convert(conversion: _Conversion, painter: Painter) -> _Converted:
         model, warnings = _guarded_commands(conversion)
         return _Converted(MODEL_WRITERS[conversion.format](model).encode(), warnings)
     if conversion.kind is FileKind.RECOVERY:
-        picture = painter(parse_strategy(source), _PICTURES[conversion.format])
+        picture = painter(parse_strategy(source), _PICTURES[conversion.format], None)
         return _Converted(picture, source.warnings)
     tree = _tree_with_open_defaults(source, conversion.options)
     if conversion.format in _PICTURES:
-        return _Converted(painter(tree, _PICTURES[conversion.format]), tree.warnings)
+        picture = painter(tree, _PICTURES[conversion.format], conversion.options.time_unit)
+        return _Converted(picture, tree.warnings)
+    tree = with_storm_names(tree, conversion.format)
     return _Converted(_TREE_WRITERS[conversion.format](tree).encode(), tree.warnings)
 
 

@@ -87,9 +87,6 @@ def check_table_output(path: PathLike, inputs: Iterable[object] = ()) -> None:
     output.check_output(path, FileKind.TABLE, inputs)
 
 
-check_output = check_table_output
-
-
 def fmea(
     model: ModelInput,
     *,

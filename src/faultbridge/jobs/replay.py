@@ -15,8 +15,6 @@ from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.files import Source
 from faultbridge.tree.semantics.replay import Playback, ReplayRound
 
-__all__ = ["ReplayResult", "ReplayRound", "replay"]
-
 
 @dataclass(frozen=True)
 class ReplayResult(Result):

@@ -12,10 +12,13 @@ from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.reduce.rules import rewrite as rules
 from faultbridge.runtime import progress
+from faultbridge.runtime.errors import listed
 from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
+from faultbridge.tree.formats.storm_names import with_storm_names
 from faultbridge.tree.formats.write import to_galileo
+from faultbridge.tree.model import FaultTree
 
 
 @dataclass(frozen=True)
@@ -80,5 +83,14 @@ def _rewrite(source: Source, options: Options, explain: bool) -> RewriteResult:
         nodes_after=len(rewritten.tree.nodes),
         rules=rewritten.rules,
         steps=rewritten.steps if explain else None,
-        warnings=tree.warnings,
+        warnings=(*tree.warnings, *_storm_name_warnings(rewritten.tree)),
     )
+
+
+def _storm_name_warnings(tree: FaultTree) -> list[str]:
+    """The names stay, so that recovery files and `--top` fit the new tree as they did the old."""
+    in_storm = with_storm_names(tree, "dft").nodes
+    unreadable = [name for name in tree.nodes if name not in in_storm]
+    if not unreadable:
+        return []
+    return [f"Storm cannot read the names {listed(unreadable, 3)}; `export` to .dft changes them"]

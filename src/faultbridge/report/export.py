@@ -21,15 +21,16 @@ def export(
 
     A fault tree becomes .jani, .prism, .dft, .json or a picture (.dot, .svg, .png), a SLIM model
     .jani or .prism, and a strategy a picture. In a tree's .jani or .prism the claims are choices,
-    unless a `strategy` makes them.
+    unless a `strategy` makes them. In a .dft or .json file, the names that Storm cannot read are
+    changed, and a warning lists them.
     """
     slim = slim or SlimOptions()
     return export_model(model, output, strategy, slim, options or Options(), _paint)
 
 
-def _paint(subject: FaultTree | Strategy, format: PictureFormat) -> bytes:
+def _paint(subject: FaultTree | Strategy, format: PictureFormat, time_unit: str | None) -> bytes:
     from faultbridge.report.pictures import strategy_picture, tree_picture
 
     if isinstance(subject, Strategy):
         return strategy_picture(subject, format)
-    return tree_picture(subject, format)
+    return tree_picture(subject, format, time_unit)

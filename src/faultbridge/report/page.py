@@ -16,7 +16,7 @@ from faultbridge.runtime.files import PathLike
 from faultbridge.runtime.output import check_output, write_whole
 
 
-def report(
+def write_report(
     model: ModelInput,
     output: PathLike,
     *,
@@ -31,7 +31,7 @@ def report(
 
     >>> import tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
-    ...     report("models/cold_spare.dft", f"{folder}/review.html").verdict
+    ...     write_report("models/cold_spare.dft", f"{folder}/review.html").verdict
     'optimal'
     """
     check_output(output, FileKind.PAGE, [model, strategy])

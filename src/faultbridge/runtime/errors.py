@@ -22,13 +22,16 @@ class Place:
 
     def __str__(self) -> str:
         numbers = [str(number) for number in (self.line, self.column) if number]
-        return ":".join([printable(self.file), *numbers])
+        return ":".join([self.file, *numbers])
 
 
 class FaultbridgeError(Exception):
     """The base of all errors; raised as such when a computation cannot be trusted."""
 
     exit_status = 1
+
+    def __init__(self, message: str) -> None:
+        super().__init__(printable(message))  # it may quote any input, and ends up on a terminal
 
 
 class InputError(FaultbridgeError):

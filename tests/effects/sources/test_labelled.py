@@ -5,10 +5,10 @@ import json
 import pytest
 from support.effect_relations import counts_of
 
+from faultbridge import failure_effects as effects
 from faultbridge.effects.sources.slim import slim_model
 from faultbridge.encode.jani import to_jani
 from faultbridge.encode.prism import to_prism
-from faultbridge.jobs.effects import effects
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.files import read_source
 

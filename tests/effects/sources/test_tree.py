@@ -9,10 +9,10 @@ from support.oracle import system
 from support.tree_steps import InterpretedTree, StateKey
 from support.trees import PAPER, random_tree
 
+from faultbridge import failure_effects as effects
 from faultbridge.effects.fmea.rows import failure_modes, matrix_for_fmea
 from faultbridge.effects.sources import probabilities
 from faultbridge.effects.sources.tree import from_tree
-from faultbridge.jobs.effects import effects
 from faultbridge.jobs.fmea import fmea
 from faultbridge.jobs.inputs import load_strategy
 from faultbridge.jobs.options import Options

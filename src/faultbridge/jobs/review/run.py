@@ -17,8 +17,6 @@ from faultbridge.jobs.review.subsystems import review_effects
 from faultbridge.jobs.running import in_worker
 from faultbridge.runtime.files import Source
 
-__all__ = ["Review", "carry_out_review", "review"]
-
 
 def review(
     model: ModelInput, *, strategy: StrategyInput | None = None, options: Options | None = None

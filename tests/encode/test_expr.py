@@ -10,7 +10,6 @@ import pytest
 from faultbridge.encode.evaluate import StateTable
 from faultbridge.encode.expr import (
     FALSE,
-    ONE,
     TRUE,
     all_of,
     any_of,
@@ -69,8 +68,8 @@ def test_equal_expressions_are_one_object():
 def test_successors_among_states_that_need_several_words():
     """Three counters of 31 bits do not fit into one integer."""
     counters = [Variable(name, 0, bounds=(-5, 2**30)) for name in "xyz"]
-    table = table_of(counters, [(2**30, -5, 1), (2**30, -5, 0), (0, 0, 1), (2**30, -5, 2)])
-    count_up = Branch({"z": binary("+", var("z", "int"), ONE)})
+    table = table_of(counters, [(2**30, -5, 8), (2**30, -5, 0), (0, 0, 1), (2**30, -5, 16)])
+    count_up = Branch({"z": binary("+", var("z", "int"), const(8))})
     assert table.successors(count_up, np.array([0, 1])).tolist() == [3, 0]
     with pytest.raises(InternalError, match="a state that Storm did not build"):
         table.successors(count_up, np.array([2]))

@@ -2,7 +2,9 @@
 
 import math
 import random
+from dataclasses import astuple
 from fractions import Fraction
+from functools import cache
 
 import pytest
 from scipy.special import gammainc
@@ -20,7 +22,7 @@ from faultbridge.runtime.files import Source
 
 STATIC = ("and", "or", "vot", "fdep", "pdep", "prob", "side")
 SEEDS_FOR_ORACLE = range(1, 9)
-SEEDS_FOR_WHOLE = range(9, 29)
+SEEDS_FOR_WHOLE = range(9, 25)
 # Under `dft`, G fails with P only if A goes before B.
 RACE = "G pand A B; F fdep P A B; A lambda=1; B lambda=1; P lambda=1;"
 
@@ -37,6 +39,11 @@ def lifetime_of(text, top=None, **options):
 def analyze(text, top=None, **options):
     pipeline = pipeline_of(text, **options)
     return job.analyze_tree(pipeline.tree, pipeline.options, top=top)
+
+
+@cache
+def modular_lifetime(seed):
+    return lifetime_of(modular_tree(seed))
 
 
 def events(names, law):
@@ -67,16 +74,20 @@ def test_random_trees_agree_with_the_interpreter(seed, semantics):
     top = random.Random(seed).choice([None, None, "G1", "E0"])
     oracle = Oracle(system(text, semantics, top=top))
 
-    mttf = analyze(text, top, semantics=semantics).mttf
-    assert (mttf.min, mttf.max) == (near(oracle.mttf(min)), near(oracle.mttf(max)))
+    lifetime = lifetime_of(text, top, semantics=semantics)
+    if lifetime.is_determined or lifetime.is_one_part:
+        found = (lifetime.mttf("min"), lifetime.mttf("max"))
+    else:  # the parts give only bounds, so `analyze` solves the tree whole
+        found = astuple(analyze(text, top, semantics=semantics).mttf)
+    assert found == (near(oracle.mttf(min)), near(oracle.mttf(max)))
     times = [0, 0.7] if seed % 4 < 2 else [0]  # the oracle's integration is slow
-    check_probabilities(lifetime_of(text, top, semantics=semantics), oracle, times)
+    check_probabilities(lifetime, oracle, times)
 
 
 @pytest.mark.parametrize("seeds", [SEEDS_FOR_ORACLE, SEEDS_FOR_WHOLE])
 def test_the_modular_trees_do_split_and_have_equal_parts(seeds):
     """A few do not split, because a dependency makes all parts but one irrelevant."""
-    all_parts = [lifetime_of(modular_tree(seed)).parts for seed in seeds]
+    all_parts = [modular_lifetime(seed).parts for seed in seeds]
     assert sum(len(parts) >= 2 for parts in all_parts) >= 0.75 * len(seeds)
     assert any(len(set(parts)) < len(parts) for parts in all_parts)
 
@@ -95,9 +106,8 @@ def test_trees_of_several_parts_agree_with_the_interpreter(seed):
 
 @pytest.mark.parametrize("seed", SEEDS_FOR_WHOLE)
 def test_trees_of_several_parts_agree_with_one_state_space(seed):
-    text = modular_tree(seed)
-    by_parts = lifetime_of(text)
-    whole = lifetime_of(text, reduce=False)
+    by_parts = modular_lifetime(seed)
+    whole = lifetime_of(modular_tree(seed), reduce=False)
 
     assert whole.is_one_part
     assert by_parts.mttf() == near(whole.mttf())

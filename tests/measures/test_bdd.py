@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 
+import oxidd.bdd
 import psutil
 import pytest
 from support.oracle import system
@@ -93,6 +94,28 @@ def test_the_users_stack_size_counts_and_stays(leave_room, monkeypatch, size):
     leave_room(2000)
     bdd.build_bdd(*pairs(2))
     assert os.environ["OXIDD_STACK_SIZE"] == size
+
+
+def test_a_small_tree_reserves_a_small_table_and_stack(monkeypatch):
+    real_manager = oxidd.bdd.BDDManager
+    reserved = []
+
+    def watched_manager(capacity, *arguments, **more):
+        reserved.append(16 * capacity + int(os.environ["OXIDD_STACK_SIZE"]))
+        return real_manager(capacity, *arguments, **more)
+
+    monkeypatch.delenv("OXIDD_STACK_SIZE", raising=False)
+    monkeypatch.setattr(oxidd.bdd, "BDDManager", watched_manager)
+    bdd.build_bdd(*pairs(8))
+    assert 0 < sum(reserved) < 8 * MEGABYTE
+
+
+def test_a_wide_gate_makes_hardly_more_nodes_than_it_keeps():
+    """An OR keeps one node an input. Built in the wrong order, it would make 100^2 / 2."""
+    names = [f"E{i}" for i in range(100)]
+    text = f"toplevel T; T or {' '.join(names)}; {' lambda=1; '.join(names)} lambda=1;"
+    top = bdd.build_bdd(split(system(text)), names)
+    assert top.manager.num_inner_nodes() <= 200
 
 
 def test_a_tiny_tree_runs_in_little_address_space(write):

@@ -3,6 +3,7 @@
 import pytest
 from support.oracle import system
 
+from faultbridge.encode.tree import Reductions
 from faultbridge.measures.blocks import LARGE_PART, PartSolver, side_by_side
 from faultbridge.runtime import worker
 
@@ -32,3 +33,11 @@ def test_only_large_systems_are_given_to_other_processes(monkeypatch):
     monkeypatch.setattr(worker, "in_parallel", lambda work, keys: ["elsewhere" for _ in keys])
     systems = {"small": any_of(LARGE_PART - 1), "large": any_of(LARGE_PART)}
     assert side_by_side(systems, lambda _: "here") == {"small": "here", "large": "elsewhere"}
+
+
+def test_reductions_can_be_switched_off():
+    """Canonical states make one of the three ways in which the top can have failed."""
+    job = [(any_of(3), "given")]
+    [reduced] = PartSolver().solve(job)
+    [plain] = PartSolver(Reductions.none()).solve(job)
+    assert (reduced.states, plain.states) == (2, 4)

@@ -84,6 +84,17 @@ def test_each_point_in_time_has_its_own_best_choice(both_products):
     assert chain.final_extreme(1, np.maximum) == 1
 
 
+def test_choices_of_different_sizes_beside_a_draw_in_one_level():
+    """The states 4 and 5 work for ever, and 6 fails in the end."""
+    start = instant({1: 0.5, 2: 0.25, 3: 0.25})
+    of_two = instant({4: 1}, {7: 0.5, 4: 0.5})
+    of_three = instant({4: 1}, {5: 1}, {7: 1})
+    draw = instant({6: 0.5, 7: 0.5})
+    chain = chain_from([start, of_two, of_three, draw, *[timed({})] * 2, timed({7: 1}), timed({})])
+    assert chain.final_extreme(1, np.maximum) == 0.5 * 0.5 + 0.25 + 0.25
+    assert chain.final_extreme(1, np.minimum) == 0.25
+
+
 def classes_of(states, labels):
     """The states of each class."""
     class_of = lump(matrix_of(states), np.array(labels)).class_of
@@ -109,6 +120,11 @@ def test_symmetric_states_are_lumped_and_their_rates_added():
 def test_rates_are_compared_relatively(rates, merged):
     states = [timed({2: rates[0]}), timed({2: rates[1]}), timed({})]
     assert ([0, 1] in classes_of(states, [0, 0, 1])) == merged
+
+
+def test_the_order_of_a_states_entries_does_not_matter():
+    states = [timed({2: 1, 3: 2}), timed({3: 2, 2: 1}), timed({}), timed({})]
+    assert classes_of(states, [0, 0, 0, 1]) == [[0, 1], [2], [3]]
 
 
 def test_states_with_different_labels_stay_apart():

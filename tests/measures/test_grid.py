@@ -30,6 +30,12 @@ def test_slow_and_stiff_equations_on_one_grid():
     assert grid.solve(rates, np.ones(4), inflow) == pytest.approx(expected, rel=1e-8)
 
 
+def test_the_first_panel_is_shorter_than_every_time_scale():
+    scales = [TimeScales(highest_rate=3, end=20), TimeScales(highest_rate=5, end=12)]
+    assert next(finer_grids(scales)).borders[1] < 1 / 8
+    assert next(finer_grids(scales, stops=[0, 1e-6, 5])).borders[1] < 1e-6
+
+
 def test_the_finer_of_the_first_two_grids_that_agree_counts():
     values = iter([1.0, 2.0, 2.00001, 2.0000101, 3.0])
     grids = finer_grids([TimeScales(highest_rate=1, end=60)])

@@ -97,3 +97,34 @@ def test_events_beyond_the_budget_are_named():
     assert list(dict(found.gains)) == ["B"]
     assert found.skipped == ("C", "A")
     assert ranked(text, budget=math.inf).skipped == ()
+
+
+def test_events_without_a_rate_are_weighed_first():
+    text = "toplevel T; T or A W P; A lambda=9; W shape=2 rate=1; P prob=0.5;"
+    assert ranked(text, budget=1).skipped == ("P", "A")
+
+
+def test_a_part_is_charged_by_its_states_and_only_when_it_is_new():
+    """Improving any of the four events gives the same new part, of 101 states."""
+    text = "toplevel T; T and A B C D;" + "".join(f"{n} lambda=1 phases=100;" for n in "ABCD")
+    assert ranked(text, budget=100).skipped == ("B", "C", "D")
+    assert ranked(text, budget=200).skipped == ()
+
+
+def test_an_event_that_has_failed_for_certain_is_not_ranked():
+    found = ranked("toplevel T; T and A B; A prob=1; B lambda=1;")
+    assert found.gains == (("B", near(1)),)
+
+
+def test_the_worst_order_decides_on_the_measure():
+    """In one order the top fails with P, and in the other never."""
+    text = "toplevel T; T pand A B; F fdep P A B; A lambda=0; B lambda=0; P lambda=1;"
+    assert ranked(text, semantics="dft").measure == "mttf"
+
+
+def test_the_worst_order_counts_for_the_probability_of_failing_too():
+    """The top fails only if P comes before N, and then only in one order."""
+    text = """toplevel T; T por G N; G pand A B; F fdep P A B;
+        A lambda=0; B lambda=0; P lambda=1; N lambda=1; Never prob=0;"""
+    gains = dict(ranked(text, semantics="dft").gains)
+    assert gains == near({"P": 1 - (1 / 3) / (1 / 2), "N": 1 - (2 / 3) / (1 / 2)})

@@ -6,6 +6,7 @@ from dataclasses import astuple
 from fractions import Fraction
 from functools import cache
 
+import numpy as np
 import pytest
 from scipy.special import gammainc
 from support.oracle import Oracle, system
@@ -181,13 +182,21 @@ def test_other_lifetimes_under_static_gates(law, mean, unreliability_at_2):
     assert lifetime.unreliability([2]) == [near(unreliability_at_2)]
 
 
+@pytest.mark.parametrize(
+    ("law", "mean"),
+    [("mean=0 stddev=8", math.exp(8**2 / 2)), ("shape=0.025 rate=1", math.factorial(40))],
+)
+def test_a_mean_that_lies_far_out_in_the_tail(law, mean):
+    assert lifetime_of(f"toplevel W; W {law};").mttf() == near(mean, 1e-7)
+
+
 def test_another_lifetime_under_a_dynamic_gate_is_refused():
     with pytest.raises(InputError, match='tree:1:25: "W" has a weibull lifetime'):
         lifetime_of("toplevel T; T pand W B; W shape=2 rate=1; B lambda=1;")
 
 
 def test_where_order_matters_and_the_whole_is_too_large_there_are_bounds(monkeypatch):
-    text = f"toplevel T; T or G X; X lambda=0.1; {RACE}"
+    text = f"toplevel T; T or G X; X lambda=0.1 phases=2; {RACE}"
     oracle = Oracle(system(text, "dft"))
     monkeypatch.setattr(Lifetime, "estimated_states", lambda _: math.inf)
     result = analyze(text, semantics="dft")
@@ -232,7 +241,49 @@ def test_curves_of_the_top_and_of_one_block():
     assert lifetime.reliability_curve(grid, "max") == decay(3)
     assert 1 - lifetime.unreliability_curve(grid, "max") == decay(3)
     assert lifetime.survival_of("A", grid, "max") == decay(1)
-    assert lifetime.birnbaum_curve("A", grid, "max") == decay(2)  # A decides while B works
+
+
+def test_a_unit_of_a_2_of_3_vote_decides_while_exactly_one_other_works():
+    lifetime = lifetime_of(f"toplevel T; T 2of3 A B C; {events('ABC', 'lambda=1')}")
+    grid = next(lifetime.grids())
+    works = np.exp(-grid.times)
+    assert lifetime.birnbaum_curve("A", grid, "max") == pytest.approx(2 * works * (1 - works))
+
+
+def test_the_states_of_a_tree_and_of_one_part_are_estimated():
+    """A cold pair works in 2 states. Two in parallel then work in 3 * 3 - 1."""
+    lifetime = lifetime_of(
+        f"toplevel T; T and G H; G csp A B; H csp C D; {events('ABCD', 'lambda=1')}"
+    )
+    assert lifetime.estimated_states() == 8
+    assert lifetime.estimated_states(lifetime.split.parts[0].outputs[0]) == 2
+
+
+def test_a_failure_probability_from_plain_events_and_a_part_with_two_outputs():
+    """A and B fail in one order or the other, so Late and P decide."""
+    lifetime = lifetime_of("""toplevel T; T and M X; M or Late N; N and Early P;
+        Early pand A B; Late pand B A; A lambda=3; B lambda=1; P prob=0.5; X lambda=1;""")
+    assert lifetime.failure_probability() == near(1 / 4 + 3 / 4 * 0.5)
+
+
+def test_an_event_that_cannot_fail_is_no_way_to_the_top():
+    pipeline = pipeline_of("toplevel A; A lambda=0;")
+    lifetime = pipeline.solve(pipeline.split(pipeline.check()))
+    assert lifetime.fault_tolerance() == math.inf
+
+
+def test_one_part_has_a_least_and_a_greatest_mttf():
+    text = f"toplevel T; T or G X; X lambda=1; {RACE}"
+    oracle = Oracle(system(text, "dft"))
+    lifetime = lifetime_of(text, semantics="dft", reduce=False)
+    assert lifetime.mttf("min") == near(oracle.mttf(min))
+    assert lifetime.mttf("max") == near(oracle.mttf(max))
+
+
+@pytest.mark.parametrize("law", ["mean=600 stddev=1", "shape=0.005 rate=1"])
+def test_a_lifetime_beyond_the_range_of_a_double_is_refused(law):
+    with pytest.raises(InputError, match='"W" lies beyond'):
+        lifetime_of(f"toplevel W; W {law};").mttf()
 
 
 def test_a_diagram_is_used_again_only_for_the_same_static_top():

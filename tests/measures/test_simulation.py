@@ -1,6 +1,7 @@
 """Simulated runs against closed forms and the oracle, and the replay of given failures."""
 
 import math
+from statistics import fmean, stdev
 
 import pytest
 from support.oracle import Oracle, system
@@ -8,6 +9,7 @@ from support.trees import random_tree
 
 import faultbridge
 from faultbridge import InputError
+from faultbridge.measures.simulation import lifetimes
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -47,9 +49,39 @@ def test_the_seed_decides_the_runs(models):
     assert simulated(1) != simulated(2)
 
 
-def test_a_weibull_life(write):
-    result = faultbridge.simulate(write("toplevel W; W shape=2 rate=3;"), runs=2000)
-    assert covers(result.mttf, 3 * math.gamma(1.5))
+@pytest.mark.parametrize(
+    ("tree", "mttf"),
+    [
+        ("T or W; W shape=2 rate=3", 3 * math.gamma(1.5)),
+        ("T or L; L mean=1 stddev=0.5", math.exp(1 + 0.5**2 / 2)),
+        # With the shape 1, a Weibull life is exponential.
+        ("T or V W A; V shape=1 rate=1; W shape=1 rate=0.5; A lambda=1", 1 / 4),
+        ("T and A B; Q seq A B; A lambda=1; B lambda=1 phases=2", 1 + 1 + 1 / 2),
+        ("T or C; G pand A B; F fdep G C; A prob=1; B lambda=2; C lambda=0", 1 / 2),
+    ],
+)
+def test_mean_lives_in_closed_form(tree, mttf):
+    times = lifetimes(system(f"toplevel T; {tree};"), runs=1000, seed=0)
+    assert abs(fmean(times) - mttf) < 4 * stdev(times) / math.sqrt(1000)
+
+
+@pytest.mark.parametrize(("probability", "can_fail"), [(0, False), (0.5, True), (1, True)])
+def test_a_failure_that_a_restriction_always_forbids_ends_the_run(probability, can_fail):
+    """A may not fail before B, so it fails only if it takes B with it."""
+    text = f"toplevel A; D pdep={probability} A B; Q seq B A; A lambda=1; B lambda=0;"
+    assert (max(lifetimes(system(text), runs=10, seed=0)) < math.inf) == can_fail
+
+
+@pytest.mark.parametrize("cause", ["G csp A W", "G or W; R rdep=2 A W", "G or W; Q seq A W"])
+def test_a_weibull_life_that_depends_on_the_state_is_refused(cause):
+    tree = system(f"toplevel G; {cause}; A lambda=1; W shape=2 rate=1 dorm=0;")
+    with pytest.raises(InputError, match='"W" is not exponential'):
+        lifetimes(tree, runs=1, seed=0)
+
+
+def test_a_life_beyond_the_range_of_a_double_is_refused():
+    with pytest.raises(InputError, match='"W" is too long'):
+        lifetimes(system("toplevel W; W mean=800 stddev=1;"), runs=1, seed=0)
 
 
 def test_a_replay_shows_each_round(cli, write):

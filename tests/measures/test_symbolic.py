@@ -11,8 +11,10 @@ from support.trees import random_tree
 
 from faultbridge.jobs.analyze import analyze
 from faultbridge.jobs.options import Options
+from faultbridge.jobs.symbolic import open_tree, symbolic_tree
 from faultbridge.jobs.synthesize import synthesize
-from faultbridge.runtime.errors import InputError
+from faultbridge.runtime.errors import InputError, InternalError, LimitError
+from faultbridge.runtime.files import read_source
 from faultbridge.tree.formats.read import parse_tree
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -109,6 +111,31 @@ def test_sensitivities_have_no_values_where_the_mttf_jumps(write):
     assert "does not give the MTTF there" in jump.warnings[-1]
 
 
+@pytest.mark.parametrize(("p", "is_on_edge"), [(0, True), ("0.5", False), (1, True)])
+def test_a_probability_has_two_edges(write, p, is_on_edge):
+    path = write("param p; toplevel T; T or A B; A prob=p; B lambda=1;")
+    assert bool(analyze_at(path, p=p).warnings) == is_on_edge
+
+
+def test_a_function_that_misses_the_numeric_mttf_is_an_error(write):
+    options = Options(parameters={"x": "0.5"})
+    tree = open_tree(read_source(write("param x; toplevel A; A lambda=x;")), options)
+    with pytest.raises(InternalError, match="does not give the numeric MTTF 2.00002"):
+        symbolic_tree(tree, options, numeric=2.00002)
+
+
+def test_a_formula_of_too_high_a_degree_is_a_limit(write):
+    with pytest.raises(LimitError, match="degree"):
+        analyze(write("param x; toplevel A; A lambda=((x/(x+1))^300)^3;"))
+
+
+def test_a_sensitivity_beyond_the_range_of_a_double_is_a_limit(write):
+    """The MTTF is 1e100, and its derivative 1e309."""
+    path = write("param x; toplevel A; A lambda=1e-100 + x*1e109;")
+    with pytest.raises(LimitError, match="beyond 1e308"):
+        analyze_at(path, x=0)
+
+
 def test_a_param_that_needs_a_number_keeps_it(write):
     path = write("param x; param k; toplevel A; A lambda=x phases=k;")
     assert analyze_at(path, x=1, k=3).symbolic.mttf == "3/x"
@@ -130,7 +157,7 @@ def test_an_infinite_mttf_comes_with_the_chance_of_failing(cli, write):
         (
             "param x; toplevel T; T or A B; A lambda=x; B shape=2 rate=1;",
             [],
-            '"B" has a weibull lifetime',
+            '"B" has a weibull lifetime, so the MTTF is no rational function',
         ),
         ("param x; toplevel A; A lambda=1/(x-x);", [], "divides by zero"),
         ("param x; toplevel A; A lambda=x-x-1;", [], "must not be negative"),

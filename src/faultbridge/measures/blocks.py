@@ -32,10 +32,6 @@ class Block(Protocol):
         """The patterns that it can show."""
 
     @property
-    def is_determined(self) -> bool:
-        """Whether no choice is open, so that the goal makes no difference."""
-
-    @property
     def time_scales(self) -> TimeScales:
         """How fast and for how long its curves change."""
 

@@ -32,11 +32,6 @@ class PlainEvent:
         return SINGLE_OUTPUT
 
     @property
-    def is_determined(self) -> bool:
-        """No choice is open."""
-        return True
-
-    @property
     def time_scales(self) -> TimeScales:
         """How fast and for how long its curves change."""
         if self.event.distribution is None:

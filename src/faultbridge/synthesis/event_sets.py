@@ -85,19 +85,20 @@ class EventSets:
         delayed = restricted & self.dependents
         for dependency in Structure(self.system).late:
             delayed |= self.mask(dependency.children[1:])
-        return delayed | self.dependents_failing_with(delayed)
+        return self.dependents_failing_with(delayed)
 
-    def uninformative(self) -> EventSet:
-        """The events whose failure tells a machine nothing new, so that it need not watch them.
-
-        These are the dependents that fail only in the round of a trigger, and then for certain,
-        and the mere triggers that have failed for certain at time 0.
-        """
+    @cached_property
+    def implied(self) -> EventSet:
+        """The dependents that fail only in the round of a trigger, and then for certain."""
         events = self.system.events
         without_pdep = self.mask(event.name for event in events if not self._has_pdep(event))
-        fail_otherwise = self.spontaneous | self.drawn | self.in_follow_up
-        constant = self.mask(event.name for event in events if self._is_constant_trigger(event))
-        return (without_pdep & ~fail_otherwise) | constant
+        return without_pdep & ~(self.spontaneous | self.drawn | self.in_follow_up)
+
+    @cached_property
+    def constant_triggers(self) -> EventSet:
+        """The events that fail for certain at time 0, and only serve to trigger dependencies."""
+        events = self.system.events
+        return self.mask(event.name for event in events if self._is_constant_trigger(event))
 
     def later_rounds(self, started_by: EventSet, watched: EventSet) -> list[RoundFamily]:
         """The rounds after the first, as they look to a machine that sees the `watched` events.
@@ -147,7 +148,7 @@ class EventSets:
         return self.mask(name for name in nodes if name in self.bit)
 
     def _dependents_failing_with(self, events: EventSet) -> EventSet:
-        """The dependents that can fail in the same round as one of these events."""
+        """The dependents that are among these events or can fail in a round with one of them."""
         if not self.dependents:
             return 0
         reached = reachable(self.names(events), self._affected_within_round)

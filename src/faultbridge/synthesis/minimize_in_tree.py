@@ -40,7 +40,7 @@ def minimize_in_tree(system: System, machine: Automaton, seconds: float | None) 
     # Merging is greedy, so the paper's rules, which know nothing of the tree, may do better.
     by_rules = minimize_automaton(machine, "recovery").automaton
     smallest = min(in_tree.automaton, by_rules, key=_states_and_transitions)
-    return Minimized(smallest, in_tree.proved and smallest.states == in_tree.automaton.states)
+    return Minimized(smallest, in_tree.proved)
 
 
 def behaviour_in_tree(system: System, machine: Automaton) -> Specification:

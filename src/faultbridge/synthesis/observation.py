@@ -65,7 +65,7 @@ class ObservedGraph:
 
 def observe(graph: RoundGraph, event_sets: EventSets) -> ObservedGraph:
     """A round graph as a machine sees it that watches every event which can tell it something."""
-    watched = _occurring_events(graph) & ~event_sets.uninformative()
+    watched = _events_to_watch(graph, event_sets)
     surely_failed = _failed_on_every_path(graph)
     irrelevant = {}
     relevant_rounds = {}
@@ -75,13 +75,21 @@ def observe(graph: RoundGraph, event_sets: EventSets) -> ObservedGraph:
     return ObservedGraph(graph, event_sets, watched, irrelevant, relevant_rounds)
 
 
-def _occurring_events(graph: RoundGraph) -> EventSet:
-    """The events that fail in some round which the system survives."""
-    occurring = 0
+def _events_to_watch(graph: RoundGraph, event_sets: EventSets) -> EventSet:
+    """The events that fail in a round which the system survives, but for those that tell nothing.
+
+    An implied dependent tells nothing that its trigger does not, and a constant trigger nothing at
+    all. But a machine claims only on an input, so a round with a claim has to show some event.
+    """
+    informative = ~(event_sets.implied | event_sets.constant_triggers)
+    watched = 0
     for edges in graph.rounds.values():
         for edge in edges:
-            occurring |= edge.events
-    return occurring
+            if edge.events & informative:
+                watched |= edge.events & informative
+            elif edge.claims:
+                watched |= edge.events & event_sets.implied
+    return watched
 
 
 def _failed_on_every_path(graph: RoundGraph) -> dict[int, EventSet]:

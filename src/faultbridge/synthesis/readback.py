@@ -108,7 +108,7 @@ def read_back(
     for state, belief in enumerate(beliefs):  # the list grows as new beliefs are found
         row: dict[Guard, tuple[int, Actions]] = {}
         for events, edges in sorted(_rounds_by_input(observed, belief, gate_of_primary).items()):
-            _check_claims_follow_from_input(events, edges, event_sets)
+            _check_claims_agree(edges, event_sets)
             target = observed.belief({edge.target for edge in edges})
             if target not in state_of:
                 state_of[target] = len(beliefs)
@@ -135,7 +135,7 @@ def _rounds_by_input(
     rounds: dict[EventSet, list[RoundEdge]] = {}
     for state in sorted(belief):
         for edge in observed.relevant_rounds[state]:
-            if edge.events or edge.claims:
+            if edge.events:
                 rounds.setdefault(edge.events, []).append(edge)
         for events in observed.irrelevant_rounds(state):
             declines = (gate_of_primary[events],) if events in gate_of_primary else ()
@@ -143,14 +143,12 @@ def _rounds_by_input(
     return rounds
 
 
-def _check_claims_follow_from_input(
-    events: EventSet, edges: list[RoundEdge], event_sets: EventSets
-) -> None:
-    """Refuse a scheduler that claims unprompted, or differently in rounds that look alike.
+def _check_claims_agree(edges: list[RoundEdge], event_sets: EventSets) -> None:
+    """Refuse a scheduler that claims differently in rounds that look alike.
 
     The one thing that a scheduler can know and a machine cannot is the outcome of a pdep's draw.
     """
-    if events and all(edge.claims == edges[0].claims for edge in edges):
+    if all(edge.claims == edges[0].claims for edge in edges):
         return
     gates: set[str] = set()
     for edge in edges:

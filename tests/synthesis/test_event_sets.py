@@ -42,6 +42,19 @@ def test_rounds(gates, expected):
 
 def test_only_watched_events_are_seen():
     assert rounds(event_sets("T and A B C; F fdep A B C;"), watched="B") == {"B"}
+    drawn = event_sets("T and A B;", "A prob=0.5; B prob=0.5;")
+    assert rounds(drawn, watched="B") == {"B"}
+
+
+def test_dependents_of_a_dynamic_gate_fail_together():
+    sets = event_sets("T and G B C; G csp A S; S lambda=1; F fdep G B C;")
+    assert rounds(sets) == {"A", "B", "C", "BC"}
+
+
+def test_a_restriction_releases_only_the_dependents_below_it():
+    sets = event_sets("T and A B C D; F fdep A B D; Q seq C B;", f"{EVENTS} D lambda=1;")
+    assert spelt(sets, sets.dependents) == "BD"
+    assert spelt(sets, sets.dependents_failing_with(sets.mask("C"))) == "B"
 
 
 def test_drawn_events_fail_together_and_with_their_dependents():
@@ -76,6 +89,8 @@ def test_follow_up_rounds(gates, expected):
         ("T and A B; F fdep A B; A lambda=1; B lambda=1;", ""),
         ("T and A B; F fdep A B; A lambda=1; B prob=0.5;", ""),
         ("T and A B; F pdep=0.5 A B; A lambda=1; B lambda=0;", ""),
+        ("T and A B; F pdep=0.5 A B; E fdep C B; A lambda=1; B lambda=0; C lambda=1;", ""),
+        ("T and A B; A lambda=1; B shape=2 rate=1;", ""),
         ("T and G B; G csp A S; F fdep G B; A lambda=1; S lambda=1; B lambda=0;", ""),
         ("T and B C; F fdep A B; A prob=1; B lambda=1; C lambda=1;", "A"),
         ("T and A C; F fdep A C; A prob=1; C lambda=1;", ""),
@@ -83,7 +98,7 @@ def test_follow_up_rounds(gates, expected):
 )
 def test_events_that_tell_nothing(text, expected):
     sets = event_sets(text, events="")
-    assert spelt(sets, sets.uninformative()) == expected
+    assert spelt(sets, sets.implied | sets.constant_triggers) == expected
 
 
 def test_a_family_is_counted_as_it_is_listed():

@@ -69,6 +69,17 @@ def test_a_round_is_seen_without_its_unwatched_events():
     assert sequences(text, IN_ORDER) == {"A", "A U"}
 
 
+def test_the_tree_goes_on_while_the_machine_sees_nothing():
+    text = f"toplevel G; {TWO_SPARES} Q seq P A; P lambda=1;"
+    assert sequences(text, IN_ORDER) == {"A", "A U"}
+
+
+def test_orders_that_lead_to_one_state_are_joined():
+    """The states are the start, A, B, both, and A with S."""
+    tree = system(SAVE_THE_SPARE, machines=[ONLY_G])
+    assert len(behaviour_in_tree(tree, ONLY_G).rows) == 5
+
+
 def test_nothing_is_asked_in_a_tree_that_has_failed_from_the_start():
     text = "toplevel G; G csp A U V; A prob=1; U prob=1; V prob=1;"
     assert sequences(text, IN_ORDER) == set()

@@ -32,7 +32,21 @@ def test_a_gate_that_always_claims_needs_no_state_space(solved_systems):
     assert (automaton.events, automaton.states) == (("A", "B"), 1)
     assert [sorted(t.guard) for t in automaton.transitions] == [["A"], ["A", "B"], ["B"]]
     assert {t.actions for t in automaton.transitions} == {(Claim("T", "S"),)}
+    assert {(t.source, t.target) for t in automaton.transitions} == {(automaton.initial, 0)}
     assert (machine.raw_states, machine.raw_transitions) == (1, 3)
+
+
+def test_without_reductions_every_gate_is_solved(solved_systems):
+    text = "toplevel T; T csp A S; A lambda=1; S lambda=1;"
+    ModuleSynthesizer(Reductions.none()).machines([system(text)], "free")
+    assert len(solved_systems) == 1
+
+
+def test_a_system_is_solved_once_for_all_tolerances(solved_systems):
+    synthesizer = ModuleSynthesizer(Reductions())
+    for tie_tolerance in (0, 0.1):
+        synthesizer.machines([system(SAVE_THE_SPARE)], "free", tie_tolerance)
+    assert len(solved_systems) == 1
 
 
 def test_a_gate_with_too_many_guards_is_read_back_instead():

@@ -4,9 +4,10 @@ from fractions import Fraction
 
 import pytest
 from scipy.optimize import brentq
+from support.oracle import Oracle
 from synthesis.checks import SHORT_OR_LONG, answers, near, optimum, pipeline, synthesize
 
-from faultbridge.synthesis.rest_of_system import rest_of_system_rate
+from faultbridge.synthesis.rest_of_system import rest_of_system_rate, with_rest_of_system
 
 # This module survives until t with probability (1 + t) exp(-t).
 MODULE = "G csp A S; A lambda=1; S lambda=1;"
@@ -76,3 +77,9 @@ def test_the_rest_decides_which_spare_is_best(rate, spare):
     assert result.mttf == near(optimum(text).mttf())
     assert result.mttf > result.mttf_fixed_order * 1.00001
     assert f"G claims {spare}" in answers(result)["A"]
+
+
+def test_a_rate_of_0_adds_no_event():
+    module = pipeline(f"toplevel G; {MODULE}").check()
+    assert with_rest_of_system(module, Fraction(0)) == module
+    assert Oracle(with_rest_of_system(module, Fraction(1))).mttf() == mass(1)

@@ -1,6 +1,6 @@
 """The search as a whole: its figures against brute force, its scopes, and its checks."""
 
-import math
+from fractions import Fraction
 
 import pytest
 from support.trees import ALL, PAPER, random_tree
@@ -108,6 +108,16 @@ def test_a_tree_of_one_part_is_solved_whole():
     assert found.bound.mttf == near(optimum(text).mttf())
 
 
+@pytest.mark.parametrize(("reduce", "scope"), [(True, "parts"), (False, "whole")])
+def test_a_tree_without_a_choice_is_solved_whole_only_without_reductions(reduce, scope):
+    assert search("toplevel T; T csp A S; A lambda=1; S lambda=1;", reduce=reduce).scope == scope
+
+
+def test_a_gate_without_a_choice_does_not_hinder_a_tolerance():
+    text = f"""toplevel T; T or M K; M and G H; {POOL} K csp C D; C lambda=0.1; D lambda=0.1;"""
+    assert search(text, tolerance=0.3).best.size.extra_states == 0
+
+
 def test_the_fixed_order_replaces_parts_that_do_worse():
     found = search(MISLED_MODULE, "parts")
     fixed_order = in_fixed_order(MISLED_MODULE).mttf()
@@ -137,9 +147,12 @@ def test_a_tolerance_gives_up_a_small_gain_and_keeps_a_large_one():
     assert 0.99 < small.best.performance.mttf / best.best.performance.mttf < 1
 
 
-def test_an_exact_search_keeps_a_gain_below_rounding():
-    text = SAVE_THE_SPARE.replace("S lambda=1", "S lambda=1e14")
-    assert search(text, exact=True).best.performance.mttf == optimum(text).mttf()
+def test_only_an_exact_search_keeps_a_gain_below_rounding():
+    """The scheduler saves this spare, but that gains less than 1e-12 of the MTTF."""
+    text = SAVE_THE_SPARE.replace("S lambda=1", "S lambda=2e12")
+    exact = search(text, exact=True)
+    assert exact.best.performance.mttf == optimum(text).mttf()
+    assert exact.fixed_order.mttf == in_fixed_order(text).mttf()
     assert search(text).best.size.extra_states == 0
 
 
@@ -157,9 +170,16 @@ def test_a_machine_that_misses_the_optimum_is_an_error(monkeypatch, text, words)
         search(text, "whole")
 
 
+def test_an_exact_search_allows_no_loss_at_all(monkeypatch):
+    nearly = Performance(Fraction(5, 2) - Fraction(1, 10**20))
+    monkeypatch.setattr(CandidateMaker, "_evaluate", lambda *_: nearly)
+    with pytest.raises(InternalError, match="not Storm's optimum"):
+        search(SAVE_THE_SPARE, exact=True)
+
+
 @pytest.mark.parametrize(
     ("mttf", "words"),
-    [(math.inf, "more than its upper bound 2.25"), (1, "less than the fixed order's 2.25")],
+    [(2.25001, "more than its upper bound 2.25"), (2.24999, "less than the fixed order's 2.25")],
 )
 def test_a_figure_out_of_order_is_an_error(monkeypatch, mttf, words):
     monkeypatch.setattr(CandidateMaker, "_evaluate", lambda *_: Performance(mttf))

@@ -88,7 +88,7 @@ def test_choices_of_different_sizes_beside_a_draw_in_one_level():
     """The states 4 and 5 work for ever, and 6 fails in the end."""
     start = instant({1: 0.5, 2: 0.25, 3: 0.25})
     of_two = instant({4: 1}, {7: 0.5, 4: 0.5})
-    of_three = instant({4: 1}, {5: 1}, {7: 1})
+    of_three = instant({7: 1}, {5: 1}, {4: 1})
     draw = instant({6: 0.5, 7: 0.5})
     chain = chain_from([start, of_two, of_three, draw, *[timed({})] * 2, timed({7: 1}), timed({})])
     assert chain.final_extreme(1, np.maximum) == 0.5 * 0.5 + 0.25 + 0.25

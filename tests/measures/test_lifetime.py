@@ -280,7 +280,7 @@ def test_one_part_has_a_least_and_a_greatest_mttf():
     assert lifetime.mttf("max") == near(oracle.mttf(max))
 
 
-@pytest.mark.parametrize("law", ["mean=600 stddev=1", "shape=0.005 rate=1"])
+@pytest.mark.parametrize("law", ["mean=600 stddev=1", "mean=-600 stddev=1", "shape=0.005 rate=1"])
 def test_a_lifetime_beyond_the_range_of_a_double_is_refused(law):
     with pytest.raises(InputError, match='"W" lies beyond'):
         lifetime_of(f"toplevel W; W {law};").mttf()

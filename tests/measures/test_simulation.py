@@ -56,6 +56,7 @@ def test_the_seed_decides_the_runs(models):
         ("T or L; L mean=1 stddev=0.5", math.exp(1 + 0.5**2 / 2)),
         # With the shape 1, a Weibull life is exponential.
         ("T or V W A; V shape=1 rate=1; W shape=1 rate=0.5; A lambda=1", 1 / 4),
+        ("T and W A; W shape=1 rate=1; A lambda=1", 3 / 2),
         ("T and A B; Q seq A B; A lambda=1; B lambda=1 phases=2", 1 + 1 + 1 / 2),
         ("T or C; G pand A B; F fdep G C; A prob=1; B lambda=2; C lambda=0", 1 / 2),
     ],

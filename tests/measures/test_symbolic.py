@@ -3,6 +3,7 @@
 import math
 import random
 import re
+import sys
 from fractions import Fraction as F
 
 import pytest
@@ -174,6 +175,12 @@ def test_refusals(cli, write, tree, flags, message):
 def test_a_long_function_is_still_python(write):
     path = write("param x; param y; param z; toplevel A; A lambda=1/(1+x+y+z)^26;")
     assert eval(analyze(path).mttf.replace("^", "**"), {"x": 1, "y": 2, "z": -2}) == 2**26
+
+
+def test_a_coefficient_may_have_more_digits_than_python_prints_by_default(write):
+    sys.set_int_max_str_digits(sys.int_info.default_max_str_digits)
+    path = write("param x; toplevel A; A lambda=1/(x*1e50)^100;")
+    assert analyze(path).mttf == "1" + "0" * 5000 + "*x^100"
 
 
 def with_params(text, rng):

@@ -76,6 +76,12 @@ def test_every_attribute_of_a_system_counts(change):
     assert signature(replace(original, **change)) != signature(original)
 
 
+def test_it_counts_which_node_a_unit_activates():
+    one = replace(system(TREE), activated_by={"G": ("C",)})
+    other = replace(system(TREE), activated_by={"V": ("C",)})
+    assert signature(one) != signature(other)
+
+
 def with_transition(**change):
     return replace(MACHINE, transitions=(replace(CLAIM_B, **change),))
 
@@ -88,6 +94,7 @@ def with_transition(**change):
         with_transition(source=1),
         with_transition(guard=frozenset("AB")),
         with_transition(actions=(Claim("G", "C"),)),
+        with_transition(actions=(Claim("T", "B"),)),
         with_transition(target=0),
     ],
 )

@@ -78,6 +78,16 @@ def test_merging_one_module_leaves_the_other_part_as_it_is():
     assert module.outputs == (found.module_of[0],)
 
 
+def test_merging_nothing_changes_nothing():
+    found = split(system(galileo("T and g h; g wsp A B; h wsp C D")))
+    assert found.merged([]) == found
+
+
+def test_a_dependency_within_a_part_loses_its_dependents_in_the_static_top():
+    found = split(system(galileo("T and g C; g pand A B; d fdep X A C")))
+    assert found.system.nodes["d"].children == ("X", "A")
+
+
 def test_a_module_within_a_merged_one_is_no_part_of_its_own():
     found = split(pools("and"))
     merged = found.merged([found.module_of[0], found.top])

@@ -47,6 +47,14 @@ def formula(found, name):
             "T and g E h i; g or A X; h or B Y; i or X Y",
             "and(and(or(A X) or(B Y) or(X Y)) E)",
         ),
+        (
+            "T and g h E i; g or X Y; h 2of3 X A B; i 2of3 Y C D",
+            "and(and(or(X Y) vot2(X A B) vot2(Y C D)) E)",
+        ),
+        (
+            "T and g E h; g or A s; h 2of3 s B C; s and X Y",
+            "and(and(or(A and(X Y)) vot2(and(X Y) B C)) E)",
+        ),
         (f"T and p A q; {POOL}", "and(and[p q] A)"),
         (f"T or p g A q; g and p B; {POOL}", "or(or(or[p q] and(p B)) A)"),
         (f"T 2of3 p A q; {POOL}", "vot2(p A q)"),

@@ -20,9 +20,11 @@ def stopped(obstacle, text, only=None):
     return applies(text, only)._replace(obstacle=obstacle)
 
 
-def interleavings(pand):
+def interleavings(pand, tail=""):
     """The left side of rule 22."""
-    return f"T or g h i j; g {pand} A B C; h {pand} B A C; i {pand} A C B; j {pand} C A B"
+    orders = {"g": "A B C", "h": "B A C", "i": "A C B", "j": "C A B"}
+    pands = [f"{name} {pand} {order} {tail}" for name, order in orders.items()]
+    return "; ".join(["T or g h i j", *pands])
 
 
 # D is cold and triggers A. It is part of the spare u only through g, which is left to the case.
@@ -42,6 +44,9 @@ CASES = {
         stopped("other tie rule", "T 2of3 g h C; g pand< A B; h pand<= A B; d fdep C A B"),
         stopped("other order", "T 2of3 g h C; g pand< A B; h pand< B A"),
         stopped("other threshold", "T pand< g h; g 2of4 A B C D; h 3of4 A B C D"),
+        stopped("a primary", "T and r k; r wsp g S; k pand< h C; g and A B; h and A B"),
+        stopped("a primary, seen last", "T and k r; k pand< h C; r wsp g S; h and A B; g and A B"),
+        stopped("overlapping units", "T wsp u v; u por< g C; v por< h C; g and A B; h and A B"),
     ],
     "3 skip single": [
         applies("T and g B; g pand< A"),
@@ -52,6 +57,14 @@ CASES = {
             "dependent would move up a round", "T pand< A B; g pand< A; d fdep g B", only="nddft"
         ),
         stopped("por", "T and g B; g por< A"),
+        applies("T wsp P S; g or A; d fdep g P"),
+        applies("T 2of3 g h A; h pand< g B; g or A"),
+        applies("T wsp P u A; u pand< g C; g or A"),
+        stopped(
+            "joins side trees", "T wsp P A; g or A; x and g C; y por< g D; d fdep x P; e fdep y P"
+        ),
+        stopped("units that are triggers", "T wsp P g h; g or A; h or A; d fdep g P; e fdep h P"),
+        applies("T wsp P S; g pand< never; d fdep g P"),
     ],
     "4 wrap": [
         applies("T and B C; d fdep A B"),
@@ -83,6 +96,12 @@ CASES = {
         applies("T and C g; g or C D; d fdep D C"),
         stopped("activation", IN_SPARE + "g and C h; h or C D"),
         stopped("race order", RACE + "T and h g r; h or r X; g pand<= q Y"),
+        applies(IN_SPARE + "g and C h; h or C D; D lambda=1 dorm=1"),
+        applies(IN_SPARE + "g and C h; h or C D; D prob=0.5 dorm=0"),
+        applies("T wsp P u; u pand< g D; g and C h; h or C D"),
+        applies("T wsp P u; u pand< h g; g and C h; h or C D"),
+        applies("T wsp P u C; u and C h; h or C D"),
+        stopped("activation of a warm event", IN_SPARE + "g and C h; h or C D; D lambda=1 dorm=2"),
     ],
     "9 absorb and": [
         applies("T or C g; g and C D"),
@@ -92,11 +111,14 @@ CASES = {
     "10 factor ands": [
         applies("T or g h; g and B C; h and C D"),
         stopped("term in use", "T or g h s; g and B C; h and C D; s wsp P S; d fdep h P"),
+        applies("T or g E h; g and B C; h and C D"),
     ],
     "10 factor ors": [
         applies("T and g h E; g or B C; h or C D"),
         applies(RACE + "T and g h; g or r C; h or C q"),
         stopped("race order", RACE + "T and g i h; g or r C; i or t X; h or q C; t wsp R S"),
+        applies(RACE + "T and g h q; g or C D; h or r C"),
+        stopped("the common input races", RACE + "T and g h; g or q r; h or B r"),
     ],
     "10 factor vote": [
         applies("T 2of3 g h E; g or B C; h or C D"),
@@ -117,6 +139,7 @@ CASES = {
         applies("T or g B; g pand<= s never; s wsp A C"),
         stopped("activation", IN_SPARE + "g and never D"),
         stopped("rival for a spare", "T or g q; g and never r; r wsp P S; q wsp Q S"),
+        stopped("activation over two paths", IN_SPARE + "g and never D h; h por< D X"),
     ],
     "14 and without failed": [
         applies("T and A failed"),
@@ -126,6 +149,8 @@ CASES = {
         stopped("not first", "T pand<= maybe failed"),
         stopped("exclusive tie", "T pand< failed maybe"),
         stopped("exclusive tie by fdep", "T pand< failed A; d pdep=0.5 maybe A", only="nddft"),
+        stopped("exclusive tie of two constants", "T pand< failed z A; z prob=1"),
+        stopped("only input", "T pand< A B; g pand< failed; d pdep=0.5 g B", only="nddft"),
     ],
     "15 vote as or": [
         applies("T 1of2 A B"),
@@ -160,6 +185,8 @@ CASES = {
             "T pand< C E; o or g h; g pand< B C; h pand< C B; d fdep o E",
             only="nddft",
         ),
+        applies("T or g h; g pand< B c; h pand<= c B; c or B X"),
+        stopped("gate in use", "T or g h k; g pand< B C; h pand< C B; k pand< g D"),
     ],
     "19 both orders": [
         applies("T and g h; g pand<= B C; h pand<= C B"),
@@ -170,11 +197,22 @@ CASES = {
         ),
         stopped("both at the start", "T and g h; g pand<= maybe C; h pand<= C maybe; C prob=0.5"),
         stopped("activation", IN_SPARE + "g and h i; h pand< D C; i pand< C D"),
+        applies("T and g h; g pand<= B c; h pand< c B; c or B X"),
+        applies("T and g h; g pand< B c; h pand<= c B; c or B X"),
     ],
     "19 conflict": [
         applies("T pand<= B C B"),
         stopped("common event", "T pand<= B c B; c or B X"),
         stopped("freed by a seq", "T pand<= B C B; m seq C B; d fdep A B", only="nddft"),
+        applies("T pand<= B maybe B"),
+        applies("T pand<= maybe B maybe"),
+        applies("T pand<= B C B; d rdep=2 A B C"),
+        applies("T pand<= B C B; d pdep=0.5 A B"),
+        applies("T pand<= B C B; m seq C B"),
+        stopped(
+            "the other is freed by a seq", "T pand<= B C B; m seq B C; d fdep A C", only="nddft"
+        ),
+        stopped("activation", IN_SPARE + "g pand<= D C D"),
     ],
     "20 chain": [
         applies("T and g h; g pand< A B; h pand< B C"),
@@ -186,12 +224,14 @@ CASES = {
         applies("T or g h; g pand< A D; h pand< B D"),
         stopped("not first", "T or g h; g pand< D A; h pand< D B"),
         stopped("other tie rule", "T or g h; g pand< A D; h pand<= B D; d fdep D A B"),
+        stopped("race order", RACE + "T or g h; g pand< r D; h pand< q D"),
     ],
     "22 join interleavings": [
         applies(interleavings("pand<")),
         applies(interleavings("pand<=") + "; d fdep A B"),
         stopped("exclusive tie", interleavings("pand<") + "; B or A X"),
         stopped("last instead of second", interleavings("pand<").replace("B A C", "B C A")),
+        applies(interleavings("pand<", tail="D")),
     ],
     "23 pand with failed": [
         applies("T or g C; g pand<= maybe A failed"),
@@ -219,6 +259,16 @@ CASES = {
             only="nddft",
         ),
         stopped("race order", RACE + "T and B g r; g pand<= q Y; e fdep r B"),
+        applies("T wsp P S; d fdep A B; e pdep=0.5 B P"),
+        stopped(
+            "dynamic trigger of a trigger",
+            "T pand< X Y; s wsp P S; d fdep s B; e pdep=0.5 B X",
+            only="nddft",
+        ),
+        stopped(
+            "dependent is activated with a spare",
+            "T wsp P S; g and S B; d fdep A B; e pdep=0.5 g P",
+        ),
     ],
     "25 trigger needs dependent": [
         applies("T and g C; g and A B; d fdep g A"),

@@ -6,6 +6,9 @@ from functools import cache, partial
 import pytest
 from support.oracle import Oracle, system
 
+from faultbridge.reduce.rules.graph.annotate import annotate
+from faultbridge.reduce.rules.graph.convert import to_nodes
+from faultbridge.reduce.rules.graph.graph import Graph
 from faultbridge.reduce.rules.rewrite import rewrite
 from faultbridge.tree.defaults import resolve
 from faultbridge.tree.formats.read import parse_tree
@@ -44,6 +47,14 @@ def _undeclared_names(lines):
 def resolved(text, semantics):
     """The tree of a Galileo text, with its defaults filled in."""
     return resolve(parse_tree(text), semantics)
+
+
+def annotated_graph(text, semantics="nddft"):
+    """The graph of a Galileo text, as the first rule finds it."""
+    tree = resolved(text, semantics)
+    graph = Graph(to_nodes(tree, [tree.top]), semantics, keep_events=False, explain=False)
+    annotate(graph, tree.top)
+    return graph
 
 
 def rewritten(text, semantics, **options):

@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import pytest
+from reduce.rules.cases import IN_SPARE
 from reduce.rules.checks import (
     assert_same_activation,
     assert_same_measures,
@@ -65,9 +66,45 @@ def test_events_with_a_formula_or_another_law_stay(law):
     assert not result.rules
 
 
-def test_rates_whose_sum_could_not_be_read_back_stay_apart():
-    _, result = rewritten("toplevel T; T or A B; A lambda=1e100; B lambda=1e100;", "dft")
+@pytest.mark.parametrize(
+    "events",
+    [
+        "A lambda=1e100 dorm=0; B lambda=1e100 dorm=0",
+        "A lambda=1 dorm=1e100; B lambda=1 dorm=1e100",
+        "A lambda=1e50 dorm=0; B lambda=1 dorm=1e-30",
+    ],
+)
+def test_events_stay_apart_if_the_merged_one_could_not_be_read_back(events):
+    _, result = rewritten(galileo(f"T or A B; {events}"), "dft")
     assert not result.rules
+
+
+@pytest.mark.parametrize("law", ["lambda=1 dorm=x", "shape=2 rate=1 dorm=0"])
+def test_an_event_with_a_formula_or_another_law_is_not_cut_off_from_its_spare(law):
+    text = galileo(f"{IN_SPARE}g and C h; h or C D; D {law}")
+    _, result = rewritten(f"param x; {text}", "dft")
+    assert "8 absorb or" not in result.rules
+
+
+@pytest.mark.parametrize("probability", ["x", "1-x", "2*x"])
+def test_a_probability_with_a_formula_is_no_constant(probability):
+    _, result = rewritten(
+        f"param x; toplevel T; T and A B; A prob={probability}; B lambda=1;", "dft"
+    )
+    assert not result.rules
+
+
+@pytest.mark.parametrize("kept", [["g"], ["h"], ["g", "h"]], ids=str)
+def test_of_two_equal_gates_the_kept_ones_stay(kept):
+    _, result = rewritten(galileo("T 2of3 g h C; g and A B; h and A B"), "dft", keep=kept)
+    assert [name for name in "gh" if name in result.tree.nodes] == kept
+
+
+def test_the_input_that_most_terms_have_is_factored_out_first():
+    _, result = rewritten(
+        galileo("T or g h i j; g and A X; h and X Y; i and Y B; j and Y C"), "dft", explain=True
+    )
+    assert result.steps[0].startswith('10 factor ands: "Y" moves from "h", "i", "j"')
 
 
 def test_spare_gates_outside_the_top_race_as_before():
@@ -109,6 +146,9 @@ def test_a_result_too_deep_to_read_back_is_given_up(monkeypatch):
     text = "T 3of5 A B C D E; b fdep A B; c fdep B C; d fdep C D; e fdep D E"
     _, result = rewritten(galileo(text), "dft")
     assert not result.rules
+
+    _, result = rewritten(galileo("T and A B C g; g and D E"), "dft")  # as many nodes, but flat
+    assert result.rules
 
 
 def claims_may_be_restricted(tree):

@@ -217,6 +217,11 @@ def test_the_counts_are_in_the_order_of_the_paper():
     assert numbers == ["7", "15", "N1", "N2"]
 
 
+def test_the_counts_of_rules_with_one_number_are_in_alphabetical_order():
+    _, result = rewritten(galileo("T 3of5 A never failed B C"), "dft")
+    assert list(result.rules) == ["17 vote without failed", "17 vote without never"]
+
+
 def test_a_new_node_is_listed_behind_the_one_from_which_it_stems():
     _, result = rewritten(galileo("T and g C; g or A B maybe"), "dft")
     assert list(result.tree.nodes) == ["T", "g", "g_events", "C", "maybe"]

@@ -36,8 +36,7 @@ def _is_dynamic(system: System, node: Node) -> bool:
 def _needed_by(system: System, name: str) -> list[str]:
     """The nodes that have to be in one part with this one."""
     node = system.nodes[name]
-    needed = system.influences(name)
     # One draw decides for all dependents of a pdep, and those of an rdep have no fixed rate.
     if node.kind in (Kind.PDEP, Kind.RDEP):
-        return [*needed, *node.children]
-    return needed
+        return list(node.children)
+    return system.influences(name)

@@ -71,7 +71,7 @@ def _flat_inputs(gate: LogicGate, logic: Logic, inlined: set[str]) -> list[str]:
 def _add_factored_gate(builder: LogicBuilder, threshold: int, children: list[str]) -> str:
     """Add a gate, with what its inputs have in common taken out."""
     name = builder.add_gate(threshold, children)
-    if name == NEVER or name in children:
+    if name in children:  # NEVER or a single input is all that is left
         return name
     gate = builder.logic[name]
     if gate.kind is Kind.VOT:

@@ -3,13 +3,10 @@
 import random
 
 import pytest
-from reduce.rules.checks import resolved
+from reduce.rules.checks import annotated_graph
 from reduce.rules.motifs import motif_tree
 
 from faultbridge.reduce.rules.graph import node as flag
-from faultbridge.reduce.rules.graph.annotate import annotate
-from faultbridge.reduce.rules.graph.convert import to_nodes
-from faultbridge.reduce.rules.graph.graph import Graph
 from faultbridge.runtime.graphs import reachable
 from faultbridge.tree.model import DYNAMIC, FORWARDING, NO_OUTPUT, RESTRICTION, STATIC, Kind
 
@@ -79,12 +76,15 @@ def add_an_edge(graph, rng):
 @pytest.mark.parametrize("semantics", ["dft", "nddft"])
 def test_flags_are_exact_at_first_and_stay_so_as_edges_are_added(semantics):
     for seed in range(25):
-        tree = resolved(motif_tree(seed, motifs=8, events=14), semantics)
-        graph = Graph(to_nodes(tree, [tree.top]), semantics, keep_events=False, explain=False)
-        annotate(graph, tree.top)
+        graph = annotated_graph(motif_tree(seed, motifs=8, events=14), semantics)
         assert_flags_are_as_defined(graph)
 
         rng = random.Random(seed)
         for _ in range(8):
             add_an_edge(graph, rng)
         assert_flags_are_as_defined(graph)
+
+
+@pytest.mark.parametrize("side", ["_BELOW", "_ABOVE"])
+def test_each_flag_has_a_bit_of_its_own(side):
+    assert sorted(bit for name, bit in vars(flag).items() if name.endswith(side)) == [1, 2, 4, 8]

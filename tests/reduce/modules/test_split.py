@@ -64,9 +64,9 @@ def test_the_events_that_need_a_state_space(text, events):
     assert Oracle(found.system).mttf() == Oracle(whole).mttf()
 
 
-def test_an_event_in_a_spare_needs_its_spare_gate():
-    whole = system(galileo("T wsp A B; B lambda=1 dorm=0.5"), top="B")
-    assert [event_names(part) for part in split(whole).parts] == [["A", "B"]]
+def test_an_event_that_is_activated_with_a_spare_needs_the_spare_gate():
+    whole = system(galileo("T wsp A B; g and B C"), top="C")
+    assert [event_names(part) for part in split(whole).parts] == [["A", "B", "C"]]
 
 
 def test_merging_one_module_leaves_the_other_part_as_it_is():

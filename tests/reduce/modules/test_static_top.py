@@ -28,6 +28,7 @@ def formula(found, name):
         ("T and A g D; g and B h; h and C E", "and(A B C E D)"),
         ("T or A g; g and h; h or B A", "or(A B)"),
         ("T or A g; g and B never", "A"),
+        ("T and A g; g or h never; h and B C", "and(A B C)"),
         ("T and A never", "never"),
         ("T 2of3 A never B", "and(A B)"),
         ("T 2of3 A A B", "vot2(A A B)"),

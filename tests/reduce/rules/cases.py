@@ -47,6 +47,8 @@ CASES = {
         stopped("a primary", "T and r k; r wsp g S; k pand< h C; g and A B; h and A B"),
         stopped("a primary, seen last", "T and k r; k pand< h C; r wsp g S; h and A B; g and A B"),
         stopped("overlapping units", "T wsp u v; u por< g C; v por< h C; g and A B; h and A B"),
+        applies("T 2of3 g h C; g or A B; h or A B"),
+        applies("T or g k; g and A B; h and A B; k pand< h C"),
     ],
     "3 skip single": [
         applies("T and g B; g pand< A"),
@@ -65,6 +67,10 @@ CASES = {
         ),
         stopped("units that are triggers", "T wsp P g h; g or A; h or A; d fdep g P; e fdep h P"),
         applies("T wsp P S; g pand< never; d fdep g P"),
+        applies("T wsp P g; g or A; d pdep=0.5 A P"),
+        applies("T wsp P S; g pand< h; h pand< A B; d fdep g P"),
+        stopped("the top would be a unit", "T pand< A B; s wsp P g; g or T; d fdep s A"),
+        stopped("a shared event would be a unit", "T and r A; r wsp g S; g or A"),
     ],
     "4 wrap": [
         applies("T and B C; d fdep A B"),
@@ -75,6 +81,7 @@ CASES = {
         stopped("second input", "T pand< A g; g pand< B C"),
         stopped("other tie rule", "T pand< g C; g pand<= A B; d fdep D A B"),
         stopped("inner gate in use", "T and g s; g and A B; s wsp C D; d fdep g C"),
+        applies("T pand< g D; g and A h; h and B C"),
     ],
     "6 remove gate": [
         applies("T and A B; g por< A C"),
@@ -82,6 +89,7 @@ CASES = {
         stopped("trigger", "T wsp A B; g and C D; d fdep g A"),
         stopped("ties a trigger to a spare", "T wsp P S; g and D S; d fdep D P"),
         stopped("rival for a spare", "T wsp P S; g wsp Q S"),
+        applies("T and s A; s wsp P S; g and s B"),
     ],
     "7 drop repeats": [
         applies("T and A B A"),
@@ -102,6 +110,8 @@ CASES = {
         applies("T wsp P u; u pand< h g; g and C h; h or C D"),
         applies("T wsp P u C; u and C h; h or C D"),
         stopped("activation of a warm event", IN_SPARE + "g and C h; h or C D; D lambda=1 dorm=2"),
+        applies(IN_SPARE + "g and C h i; h or C D; i or C X"),
+        stopped("activation of a spare gate", "T and C h; h or C s; s wsp P S; d pdep=0.5 s C"),
     ],
     "9 absorb and": [
         applies("T or C g; g and C D"),
@@ -112,6 +122,8 @@ CASES = {
         applies("T or g h; g and B C; h and C D"),
         stopped("term in use", "T or g h s; g and B C; h and C D; s wsp P S; d fdep h P"),
         applies("T or g E h; g and B C; h and C D"),
+        applies("T or g h k; g and B C X; h and C D Y; k pand< B X"),
+        applies("T or g h; g and B C; h and B C D"),
     ],
     "10 factor ors": [
         applies("T and g h E; g or B C; h or C D"),
@@ -119,6 +131,7 @@ CASES = {
         stopped("race order", RACE + "T and g i h; g or r C; i or t X; h or q C; t wsp R S"),
         applies(RACE + "T and g h q; g or C D; h or r C"),
         stopped("the common input races", RACE + "T and g h; g or q r; h or B r"),
+        applies(RACE + "T and t g h; t wsp R S; g or r C; h or C q"),
     ],
     "10 factor vote": [
         applies("T 2of3 g h E; g or B C; h or C D"),
@@ -213,6 +226,7 @@ CASES = {
             "the other is freed by a seq", "T pand<= B C B; m seq B C; d fdep A C", only="nddft"
         ),
         stopped("activation", IN_SPARE + "g pand<= D C D"),
+        applies("T pand<= B C B; m seq C B; d fdep A B", only="dft"),
     ],
     "20 chain": [
         applies("T and g h; g pand< A B; h pand< B C"),
@@ -269,6 +283,7 @@ CASES = {
             "dependent is activated with a spare",
             "T wsp P S; g and S B; d fdep A B; e pdep=0.5 g P",
         ),
+        stopped("dependent is an active primary", "T and r B; r wsp B S; d fdep A B"),
     ],
     "25 trigger needs dependent": [
         applies("T and g C; g and A B; d fdep g A"),
@@ -297,6 +312,7 @@ CASES = {
         applies("T pand<= g C; g 2of3 A B D; d fdep C A B", only="dft"),
         stopped("not every input", "T wsp P u; u and A B D; d fdep C A B"),
         stopped("another parent", "T and s A; s wsp P u; u and A B; d fdep C A B"),
+        applies("T wsp P u; u or A B; d fdep C A B"),
     ],
     "N1 remove event": [
         applies("T and A B; d fdep A C"),

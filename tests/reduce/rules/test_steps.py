@@ -227,6 +227,11 @@ def test_a_new_node_is_listed_behind_the_one_from_which_it_stems():
     assert list(result.tree.nodes) == ["T", "g", "g_events", "C", "maybe"]
 
 
+def test_racing_gates_below_the_top_keep_their_place_in_the_file():
+    _, result = rewritten(galileo("T and r q q; q wsp Q S; r wsp P S"), "dft")
+    assert list(result.tree.nodes) == ["T", "q", "r", "Q", "S", "P"]
+
+
 def test_a_name_that_passes_to_an_input_keeps_its_place_in_the_file():
     _, result = rewritten(galileo("T or g; A lambda=1; g and A B"), "dft")
     assert list(result.tree.nodes) == ["T", "A", "B"]

@@ -11,6 +11,7 @@ from faultbridge.reduce.rules.graph.node import ModuleKind
     [
         ("T or A; g and B C", "T A g B C", ""),
         ("T wsp P u; u and A B", "T", "P u A B"),
+        ("T wsp P S; d fdep A S", "T A", "P S"),
         ("T wsp P s; s wsp A B", "T", "P s A B"),
         ("T and r A; r wsp A S", "T r A", "S"),  # a primary that the top activates anyway
         ("T and r S; r wsp A S", "", "A"),

@@ -145,14 +145,15 @@ def test_a_module_that_is_too_large(monkeypatch):
     assert search(text, "auto").warnings == ()  # the whole tree is solved instead
 
 
-def test_an_unbuilt_part_keeps_the_gates_above_it(monkeypatch):
-    """Cut down to the pool, the top is an and of G and H, whose best MTTF is 5/2."""
+@pytest.mark.parametrize(("kind", "best_mttf"), [("2of3", 5 / 2), ("1of3", 1)])
+def test_an_unbuilt_part_keeps_the_gates_above_it(monkeypatch, kind, best_mttf):
+    """Cut down to the pool, the top is an and of G and H in the first case, and else an or."""
     monkeypatch.setattr(by_parts, "_MOST_MODULE_STATES", 0)
-    text = f"""toplevel T; T or R M K; R and P Q; M 2of3 U H Y; U and G X; {POOL} {PLAIN_X_Y}
+    text = f"""toplevel T; T or R M K; R and P Q; M {kind} U H Y; U and G X; {POOL} {PLAIN_X_Y}
         K wsp C D E; C lambda=1; D lambda=1 dorm=0; E lambda=1 dorm=1; P lambda=1; Q lambda=1;"""
     plan = plan_of(text)
     [pool] = [system for system in systems_to_synthesize(plan) if "G" in system.nodes]
-    assert Oracle(pool, free=True).mttf() == 5 / 2
+    assert Oracle(pool, free=True).mttf() == best_mttf
     assert plan.gates_without_module() == ["G", "H"]
 
 

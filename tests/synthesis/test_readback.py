@@ -130,6 +130,16 @@ def test_a_dependent_that_always_follows_its_trigger_is_not_watched():
     assert raw.specification.events == ("P",)
 
 
+@pytest.mark.parametrize(
+    ("dependents", "watched"), [("A X", {"A", "X", "P", "V"}), ("X", {"P", "V"})]
+)
+def test_a_constant_triggers_dependents_are_watched_only_to_prompt_a_claim(dependents, watched):
+    text = f"""toplevel T; T and G X Y; G wsp Unit U V; Unit or A P; F fdep K {dependents};
+        E fdep P Y; K prob=1; A lambda=0; X lambda=0; Y lambda=0; P lambda=1;
+        U lambda=0; V lambda=1 dorm=1;"""
+    assert set(raw_machine(text).specification.events) == watched
+
+
 def test_the_raw_size_is_that_of_the_raw_automaton():
     """At the start, after A, after B, and on the spare; a transition for A and B in each order."""
     result = synthesize(SAVE_THE_SPARE)

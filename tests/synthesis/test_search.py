@@ -70,6 +70,10 @@ def test_auto_stays_with_the_parts_if_they_meet_their_bound():
     assert found.bound.mttf == near(found.best.performance.mttf)
 
 
+def test_auto_solves_the_whole_tree_for_a_gap_of_a_hundredth_of_a_percent():
+    assert search(f"toplevel T; T or G Wear; Wear lambda=5; {SHORT_OR_LONG}").scope == "whole"
+
+
 def test_auto_solves_the_whole_tree_if_the_parts_miss_the_optimum():
     """The best spare depends on whether X or Y has failed, which no module sees."""
     text = f"toplevel T; T or G R; R and X Y; X lambda=5; Y lambda=0.5; {SHORT_OR_LONG}"
@@ -145,6 +149,13 @@ def test_a_tolerance_gives_up_a_small_gain_and_keeps_a_large_one():
     assert small.best.size < best.best.size
     assert small.best.performance.mttf == near(attained(small, text).mttf())
     assert 0.99 < small.best.performance.mttf / best.best.performance.mttf < 1
+
+
+def test_a_large_tolerance_with_an_infinite_life():
+    """Declining fails with 1/2 and the fixed order with 3/4, which is more than a quarter worse."""
+    text = "toplevel T; T pand B G; G csp A S; A lambda=1; S lambda=1; B lambda=1;"
+    found = search(text, tolerance=0.25)
+    assert attained(found, text).failure_probability() == 1 / 2
 
 
 def test_only_an_exact_search_keeps_a_gain_below_rounding():

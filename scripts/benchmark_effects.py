@@ -14,7 +14,7 @@ from effects_scaling import scaling_model
 
 SIZES = (31_000, 125_000, 250_000, 500_000, 1_000_000)
 
-_MAXRSS_PER_MEGABYTE = 2**20 if sys.platform == "darwin" else 2**10  # it is in bytes or in kB
+_MAXRSS_PER_MEGABYTE = 2**10  # it is in kB
 
 
 class Measurement(NamedTuple):

@@ -1,8 +1,9 @@
-"""The directions of imports, as docs/architecture.md gives them."""
+"""The directions of imports, as docs/contributing.md gives them."""
 
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,13 @@ def test_imports_go_one_way(package):
         or (name.startswith("stormpy") and package != "storm")
     ]
     assert wrong == []
+
+
+def test_no_two_classes_have_one_name():
+    modules = [ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")]
+    nodes = [node for module in modules for node in ast.walk(module)]
+    uses = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in uses.items() if count > 1] == []
 
 
 def test_help_imports_nothing_heavy():

@@ -43,6 +43,23 @@ def test_every_time_has_its_unit(cli, write, tmp_path, monkeypatch, arguments, p
 
 
 @pytest.mark.parametrize(
+    "arguments", ["synthesize", "analyze --symbolic", "simulate --runs 9", "report -o page.html"]
+)
+def test_json_names_the_unit(cli, write, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    tree = write("param x; toplevel A; A lambda=x;")
+    found = cli(*arguments.split(), tree, "--set", "x=500FIT", "--time-unit", "h", "--json").json
+    assert found["time_unit"] == "h"
+
+
+def test_a_sensitivity_is_taken_at_a_value_with_a_unit(cli, write):
+    tree = write("param x; toplevel A; A lambda=x;")
+    flags = ["--symbolic", "--set", "x=500FIT", "--time-unit", "h", "--json"]
+    [sensitivity] = cli("analyze", tree, *flags).json["symbolic"]["sensitivities"]
+    assert sensitivity["value"] == pytest.approx(-1 / 500e-9**2)
+
+
+@pytest.mark.parametrize(
     ("tree", "arguments", "words"),
     [
         (FIT, "", "--time-unit"),

@@ -240,7 +240,7 @@ def test_curves_of_the_top_and_of_one_block():
 
     assert lifetime.reliability_curve(grid, "max") == decay(3)
     assert 1 - lifetime.unreliability_curve(grid, "max") == decay(3)
-    assert lifetime.survival_of("A", grid, "max") == decay(1)
+    assert lifetime.block_reliability("A", grid, "max") == decay(1)
 
 
 def test_a_unit_of_a_2_of_3_vote_decides_while_exactly_one_other_works():

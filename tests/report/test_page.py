@@ -185,7 +185,7 @@ def test_a_recovery_file_is_named_and_hashed(cli, write, tmp_path):
     assert ["Strategy", f"board.jsonSHA-256 {digest}"] in ParsedPage(output).rows
     assert figures["strategy_sha256"] == digest
     assert figures["mttf"] == {"min": 2, "max": 2}
-    assert figures["time_unit"] is None
+    assert "time_unit" not in figures
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from support.oracle import system
 from faultbridge.encode.tree import encode
 from faultbridge.runtime.errors import FaultbridgeError
 from faultbridge.storm.bindings import bit_array, storm_errors
-from faultbridge.storm.space import StateSpace
+from faultbridge.storm.space import explore
 
 COLD_SPARE = "toplevel T; T csp A B; A lambda=3; B lambda=7 dorm=0;"
 # Under `dft`, P fails the top if A goes before B, and otherwise nothing ever does.
@@ -18,7 +18,7 @@ RACE = "toplevel T; T pand A B; F fdep P A B; A lambda=0; B lambda=0; P lambda=3
 
 
 def space_of(text, semantics="nddft", **flags):
-    return StateSpace(encode(system(text, semantics), "given").model, **flags)
+    return explore(encode(system(text, semantics), "given").model, **flags)
 
 
 def test_an_exact_space_gives_fractions():
@@ -49,7 +49,7 @@ def test_the_matrix_has_rates_in_timed_states_and_probabilities_in_others(text, 
 
 def test_the_table_and_the_label_agree_on_the_failed_state():
     encoding = encode(system("toplevel A; A lambda=1 phases=3;"), "given")
-    space = StateSpace(encoding.model, valuations=True)
+    space = explore(encoding.model, valuations=True)
     has_failed, phases = space.table.evaluate([encoding.failed["A"], encoding.phases])
     assert has_failed.tolist() == space.label("failed").tolist()
     assert sorted(phases[~has_failed]) == [0, 1, 2]

@@ -40,7 +40,7 @@ def command(
     if isinstance(result, AnalysisResult):
         show(result, as_json, lambda: _measures(result))
     else:
-        show(result, as_json, lambda: _function(result, options.time_unit))
+        show(result, as_json, lambda: _function(result))
 
 
 def _measures(result: "AnalysisResult") -> list[str]:
@@ -54,7 +54,7 @@ def _measures(result: "AnalysisResult") -> list[str]:
     rows.append(["Fault tolerance", _fault_tolerance(result.fault_tolerance)])
     if result.symbolic is None:
         return table(rows)
-    return [*table(rows), "", *_function(result.symbolic, unit)]
+    return [*table(rows), "", *_function(result.symbolic)]
 
 
 def _fault_tolerance(fewest_failures: float) -> str:
@@ -63,12 +63,13 @@ def _fault_tolerance(fewest_failures: float) -> str:
     return f"{fewest_failures} (fewest failures that fail it)"
 
 
-def _function(result: "SymbolicResult", time_unit: str | None) -> list[str]:
+def _function(result: "SymbolicResult") -> list[str]:
     if result.mttf == "inf":
         lines = ["MTTF is infinite: the top may never fail"]
         lines.append(f"P(ever fails) = {result.failure_probability}")
     else:
-        lines = [f"MTTF = {result.mttf}" + (f" (in {time_unit})" if time_unit else "")]
+        unit = f" (in {result.time_unit})" if result.time_unit else ""
+        lines = [f"MTTF = {result.mttf}{unit}"]
     for sensitivity in result.sensitivities:
         lines.append(f"dMTTF/d{sensitivity.parameter} = {sensitivity.derivative}")
     if result.region:

@@ -30,10 +30,11 @@ def command(
     from faultbridge.report.page import write_report
 
     review = write_report(model, output, strategy=strategy, options=options)
-    show(review, as_json, lambda: [*_summary(review, options.time_unit), "", f"Saved to {output}"])
+    show(review, as_json, lambda: [*_summary(review), "", f"Saved to {output}"])
 
 
-def _summary(review: "Review", time_unit: str | None) -> list[str]:
+def _summary(review: "Review") -> list[str]:
+    time_unit = review.time_unit
     rows = []
     if review.strategy is not None:
         verdict = f" ({review.verdict})" if review.verdict else ""

@@ -50,24 +50,24 @@ def command(
     result = synthesize(
         model, output, scope=scope.value, exact=exact, tolerance=tolerance, options=options
     )
-    show(result, as_json, lambda: _lines(result, output, options.time_unit))
+    show(result, as_json, lambda: _lines(result, output))
 
 
-def _lines(result: "SynthesisResult", output: str | None, time_unit: str | None) -> Iterator[str]:
-    yield from _summary(result, time_unit)
+def _lines(result: "SynthesisResult", output: str | None) -> Iterator[str]:
+    yield from _summary(result)
     yield from _machines(result)
     if output:
         yield ""
         yield f"Saved to {output}"
 
 
-def _summary(result: "SynthesisResult", time_unit: str | None) -> list[str]:
-    mttf = duration(result.mttf, time_unit)
+def _summary(result: "SynthesisResult") -> list[str]:
+    mttf = duration(result.mttf, result.time_unit)
     if result.mttf_exact not in (None, math.inf):
-        mttf += f" = {time_with_unit(str(result.mttf_exact), time_unit)}"
+        mttf += f" = {time_with_unit(str(result.mttf_exact), result.time_unit)}"
     rows = [
         ["MTTF", f"{mttf} ({result.verdict})"],
-        ["MTTF in fixed order", duration(result.mttf_fixed_order, time_unit)],
+        ["MTTF in fixed order", duration(result.mttf_fixed_order, result.time_unit)],
     ]
     if result.mttf == math.inf:
         probability = figure(result.failure_probability)
@@ -76,15 +76,15 @@ def _summary(result: "SynthesisResult", time_unit: str | None) -> list[str]:
             ["Ever fails with probability", f"{probability} (in fixed order {in_fixed_order})"]
         )
     else:
-        rows.append(["Gain", _gain(result, time_unit)])
+        rows.append(["Gain", _gain(result)])
     if result.verdict != "optimal":
-        rows.append(["Upper bound", duration(result.mttf_upper_bound, time_unit)])
+        rows.append(["Upper bound", duration(result.mttf_upper_bound, result.time_unit)])
     return table([*rows, ["Strategy", _size(result)]])
 
 
-def _gain(result: "SynthesisResult", time_unit: str | None) -> str:
+def _gain(result: "SynthesisResult") -> str:
     if result.mttf_fixed_order == 0:
-        return time_with_unit(f"{result.mttf:.3g}", time_unit)
+        return time_with_unit(f"{result.mttf:.3g}", result.time_unit)
     percent = 100 * (result.mttf / result.mttf_fixed_order - 1)
     return f"{percent:.3g} %" if percent > _LEAST_GAIN_PERCENT else "none"
 

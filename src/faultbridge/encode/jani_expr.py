@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from faultbridge.encode.expr import Expr
-from faultbridge.tree.formula import short_decimal
+from faultbridge.tree.decimals import short_decimal
 
 # The operators that JANI spells differently.
 _OPERATORS = {"not": "¬", "and": "∧", "or": "∨", "<=": "≤", "mod": "%"}

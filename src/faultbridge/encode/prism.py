@@ -11,7 +11,7 @@ from faultbridge.encode.expr import ONE, Expr, binary
 from faultbridge.encode.model import Command, Model, Variable, action_name
 from faultbridge.encode.race import Race, race_of
 from faultbridge.encode.sharing import subexpressions_to_name
-from faultbridge.tree.formula import decimal
+from faultbridge.tree.decimals import decimal
 
 # The operators that PRISM spells differently, and those that it writes as functions.
 _OPERATORS = {"and": "&", "or": "|"}

@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from faultbridge.jobs.options import Options
 from faultbridge.runtime import progress, worker
+from faultbridge.runtime.limits import Limits
 
 T = TypeVar("T")
 
@@ -14,5 +15,5 @@ def in_worker(options: Options, job: Callable[[], T]) -> T:
 
     Read files before and write them after, since the worker may be killed at any moment.
     """
-    limits = worker.Limits(options.timeout, options.memory)
+    limits = Limits(options.timeout, options.memory)
     return worker.run(job, limits, progress.listener.get())

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.results import Result
+from faultbridge.jobs.results import Result, json_time_unit
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime.errors import InputError, Place
 from faultbridge.runtime.files import Source
 from faultbridge.tree.formats.read import parse_tree
-from faultbridge.tree.formula import parse_number
+from faultbridge.tree.formats.values import setting_as_number
 from faultbridge.tree.model import FaultTree
 
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ class SymbolicResult(Result):
     region: tuple[str, ...]
     sensitivities: tuple[Sensitivity, ...]
     warnings: tuple[str, ...]
+    time_unit: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         """What the command prints with `--json`."""
@@ -56,7 +57,11 @@ class SymbolicResult(Result):
             "region": list(self.region),
             "sensitivities": [sensitivity.to_json() for sensitivity in self.sensitivities],
         }
-        return {"symbolic": symbolic, "warnings": list(self.warnings)}
+        return {
+            "symbolic": symbolic,
+            **json_time_unit(self.time_unit),
+            "warnings": list(self.warnings),
+        }
 
 
 def open_tree(source: Source, options: Options) -> FaultTree:
@@ -102,10 +107,14 @@ def symbolic_tree(
         region=tuple(dict.fromkeys(map(str, region))),
         sensitivities=tuple(sensitivities),
         warnings=tree.warnings,
+        time_unit=options.time_unit,
     )
     if numeric is None:
         return result
-    point = {name: parse_number(str(options.parameters[name]), None) for name in tree.parameters}
+    point = {
+        name: setting_as_number(options.parameters[name], options.time_unit, None)
+        for name in tree.parameters
+    }
     return _with_values(result, slopes_at(point, mttf, region, numeric))
 
 

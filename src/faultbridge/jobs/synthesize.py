@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.results import Result, json_number
+from faultbridge.jobs.results import Result, json_number, json_time_unit
 from faultbridge.jobs.running import in_worker
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.recovery.file import strategy_text
@@ -21,8 +21,6 @@ from faultbridge.synthesis.machine import strategy_of
 from faultbridge.synthesis.rules import Rule, rules
 from faultbridge.synthesis.search import OPTIMALITY_GAP, Scope, SearchResult, find_best_strategy
 from faultbridge.tree.model import FaultTree
-
-__all__ = ["Rule", "SynthesisResult", "rules", "synthesize", "synthesize_tree"]
 
 
 @dataclass(frozen=True)
@@ -49,6 +47,7 @@ class SynthesisResult(Result):
     warnings: tuple[str, ...]
     # A table for each machine of the strategy, and then one for each machine that only declines.
     _rules: tuple[tuple[Rule, ...], ...] = field(repr=False)
+    time_unit: str | None = None
 
     @property
     def gap(self) -> float:
@@ -84,6 +83,7 @@ class SynthesisResult(Result):
             "largest_machine": max(machine_states, default=0),
             "states_before": self.states_before,
             "transitions_before": self.transitions_before,
+            **json_time_unit(self.time_unit),
             "warnings": list(self.warnings),
         }
 
@@ -128,7 +128,7 @@ def synthesize_tree(
     """What `synthesize` does within its worker, for a tree that has been read."""
     _check_arguments(options, scope, exact, tolerance)
     found = find_best_strategy(Pipeline(tree, options), scope, exact, tolerance)
-    return _result(found, exact, tree.warnings)
+    return _result(found, exact, tree.warnings, options.time_unit)
 
 
 def _synthesize_source(
@@ -154,7 +154,9 @@ def _check_arguments(options: Options, scope: Scope, exact: bool, tolerance: flo
         )
 
 
-def _result(found: SearchResult, exact: bool, warnings: tuple[str, ...]) -> SynthesisResult:
+def _result(
+    found: SearchResult, exact: bool, warnings: tuple[str, ...], time_unit: str | None
+) -> SynthesisResult:
     best = found.best.performance
     saved = [machine for machine in found.best.machines if machine.is_saved]
     only_declining = [machine for machine in found.best.machines if not machine.is_saved]
@@ -176,6 +178,7 @@ def _result(found: SearchResult, exact: bool, warnings: tuple[str, ...]) -> Synt
         transitions_before=sum(machine.raw_transitions for machine in saved),
         warnings=warnings + found.warnings,
         _rules=tuple(tables),
+        time_unit=time_unit,
     )
 
 

@@ -6,8 +6,7 @@ from typing import NamedTuple, Protocol, TypeVar
 from faultbridge.encode.tree import Reductions
 from faultbridge.measures.diagram import Pattern
 from faultbridge.measures.grid import Floats, Grid, TimeScales
-from faultbridge.measures.part import Claims as Claims
-from faultbridge.measures.part import Part, solve_part
+from faultbridge.measures.part import Claims, Part, solve_part
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.runtime import worker
 from faultbridge.storm.space import Goal

@@ -124,10 +124,9 @@ def _improved(event: Event) -> Event:
 
 def _twice_as_long(distribution: Distribution) -> Distribution:
     if distribution.name == "weibull":
-        scale = distribution.second
-        return replace(distribution, second=2 * scale)
-    mean_of_logarithm = distribution.first
-    return replace(distribution, first=mean_of_logarithm + Fraction(math.log(2)))
+        return Distribution("weibull", distribution.shape, 2 * distribution.scale)
+    mean_of_logarithm = distribution.mean + Fraction(math.log(2))
+    return Distribution("lognormal", mean_of_logarithm, distribution.stddev)
 
 
 def _with_event(split: Split, event: Event) -> Split:

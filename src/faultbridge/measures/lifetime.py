@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from faultbridge.measures.blocks import Block, Claims, PartSolver
+from faultbridge.measures.blocks import Block, PartSolver
 from faultbridge.measures.diagram import (
     FAILED,
     WORKS,
@@ -18,10 +18,10 @@ from faultbridge.measures.diagram import (
     build_diagram,
 )
 from faultbridge.measures.grid import ACCURACY, Floats, Grid, converged, finer_grids
-from faultbridge.measures.part import Part
+from faultbridge.measures.part import Claims, Part
 from faultbridge.measures.plain_event import PlainEvent
-from faultbridge.reduce.modules.signature import estimated_states
 from faultbridge.reduce.modules.split import Split
+from faultbridge.reduce.modules.state_estimate import estimated_states
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InternalError
 from faultbridge.storm.space import Goal
@@ -126,27 +126,27 @@ class Lifetime:
 
     def reliability_curve(self, grid: Grid, goal: Goal) -> Floats:
         """The probability over time that the top works."""
-        return self.curve(grid, goal, WORKS)
+        return self._curve(grid, goal, WORKS)
 
     def unreliability_curve(self, grid: Grid, goal: Goal) -> Floats:
         """The probability over time that the top has failed."""
-        return self.curve(grid, goal, FAILED)
+        return self._curve(grid, goal, FAILED)
 
     def birnbaum_curve(self, output: str, grid: Grid, goal: Goal) -> Floats:
         """The probability over time that the top works if, and only if, a block does.
 
         This is Birnbaum's importance of the block, which has `output` as its only output.
         """
-        if_it_works = self.curve(grid, goal, WORKS, given=(output, WORKS))
-        if_it_has_failed = self.curve(grid, goal, WORKS, given=(output, FAILED))
+        if_it_works = self._curve(grid, goal, WORKS, given=(output, WORKS))
+        if_it_has_failed = self._curve(grid, goal, WORKS, given=(output, FAILED))
         return if_it_works - if_it_has_failed
 
-    def survival_of(self, output: str, grid: Grid, goal: Goal) -> Floats:
+    def block_reliability(self, output: str, grid: Grid, goal: Goal) -> Floats:
         """The probability over time that the block works which has `output` as its only output."""
         block = self.blocks[self.outputs.index((output,))]
         return np.array(block.curves(grid, goal)[WORKS])
 
-    def curve(
+    def _curve(
         self, grid: Grid, goal: Goal, failed: int, given: tuple[str, int] | None = None
     ) -> Floats:
         """The probability over time that the top `WORKS` or has `FAILED`, as `failed` says.

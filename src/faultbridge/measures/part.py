@@ -16,7 +16,7 @@ from faultbridge.measures.grid import MEAN_LIVES, Floats, Grid, TimeScales
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
-from faultbridge.storm.space import Goal, StateSpace
+from faultbridge.storm.space import Goal, StateSpace, explore
 from faultbridge.tree.semantics.system import System
 
 # Whether spare gates claim as the system's strategy says, or every claim is an open choice.
@@ -88,7 +88,7 @@ def solve_part(
     events = listed([event.name for event in system.events], 2)
     progress.report(f"building the state space over {events}")
     encoding = encode(system, claims, reductions)
-    space = StateSpace(encoding.model, valuations=True)
+    space = explore(encoding.model, valuations=True)
 
     progress.report(f"solving the {space.size:,} states over {events}")
     conditions = [encoding.failed[output] for output in system.outputs]

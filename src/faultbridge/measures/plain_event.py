@@ -79,13 +79,13 @@ def _log_time_range(distribution: Distribution) -> tuple[float, float]:
     The MTTF weighs a late failure by its time, which moves the end beyond that of the density.
     """
     if distribution.name == "weibull":
-        shape = float(distribution.first)
-        log_scale = math.log(float(distribution.second))
+        shape = float(distribution.shape)
+        log_scale = math.log(float(distribution.scale))
         late_hazard = MEAN_LIVES + 3 / shape
         early = log_scale - _WEIBULL_EARLY_LOG_HAZARD / max(shape, 1)
         return early, log_scale + math.log(late_hazard) / shape
-    mean = float(distribution.first)
-    deviation = float(distribution.second)
+    mean = float(distribution.mean)
+    deviation = float(distribution.stddev)
     early = mean - _LOGNORMAL_EARLY_DEVIATIONS * deviation
     return early, mean + deviation**2 + _LOGNORMAL_LATE_DEVIATIONS * deviation
 
@@ -95,14 +95,14 @@ def _curves_of_hazard(cumulative_hazard: Floats) -> Floats:
 
 
 def _weibull_curves(distribution: Distribution, times: Floats) -> Floats:
-    shape = float(distribution.first)
-    scale = float(distribution.second)
+    shape = float(distribution.shape)
+    scale = float(distribution.scale)
     return _curves_of_hazard((times / scale) ** shape)
 
 
 def _lognormal_curves(distribution: Distribution, times: Floats) -> Floats:
-    mean = float(distribution.first)
-    deviation = float(distribution.second)
+    mean = float(distribution.mean)
+    deviation = float(distribution.stddev)
     scores = (np.log(times) - mean) / (deviation * math.sqrt(2))
     works = [math.erfc(score) / 2 for score in scores]
     has_failed = [math.erfc(-score) / 2 for score in scores]

@@ -146,14 +146,13 @@ class _Simulator:
 
     def _draw_failure(self, event: Event) -> _TimedFailure:
         """When a Weibull or log-normal event fails."""
-        assert event.distribution
-        first = float(event.distribution.first)
-        second = float(event.distribution.second)
+        lifetime = event.distribution
+        assert lifetime
         try:
-            if event.distribution.name == "weibull":
-                time = self._random.weibullvariate(alpha=second, beta=first)  # scale and shape
+            if lifetime.name == "weibull":
+                time = self._random.weibullvariate(float(lifetime.scale), float(lifetime.shape))
             else:
-                time = self._random.lognormvariate(mu=first, sigma=second)
+                time = self._random.lognormvariate(float(lifetime.mean), float(lifetime.stddev))
         except OverflowError:
             problem = f"the lifetime of {quoted(event.name)} is too long for a double"
             raise InputError(problem, event.place) from None

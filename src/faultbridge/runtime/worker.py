@@ -13,8 +13,6 @@ from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.fork import RECURSION_LIMIT, forked, is_worker
 from faultbridge.runtime.limits import Limits
 
-__all__ = ["Limits", "available_cores", "in_parallel", "run", "runs_in_process"]
-
 T = TypeVar("T")
 U = TypeVar("U")
 

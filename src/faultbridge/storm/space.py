@@ -43,14 +43,14 @@ class Matrix:
 class StateSpace:
     """The reachable states of a guarded-command model, numbered from 0 up to `size`.
 
-    An `exact` one computes in fractions. Only one with `valuations` has a `table`.
+    `explore` makes one. `built` is Storm's own object.
     """
 
-    def __init__(self, model: Model, exact: bool = False, valuations: bool = False) -> None:
+    def __init__(self, model: Model, built: Any, exact: bool) -> None:
         self.model = model
         self.exact = exact
         self.is_chain = _is_markov_chain(model)
-        self.built = _build(model, exact, valuations)
+        self.built = built
         self.size: int = self.built.nr_states
         self.initial: int = self.built.initial_states[0]
 
@@ -109,6 +109,14 @@ class StateSpace:
         if variable.bounds:
             return np.array(valuations.get_int64_values(stored), dtype=np.int64)
         return bit_array(valuations.get_boolean_values(stored))
+
+
+def explore(model: Model, exact: bool = False, valuations: bool = False) -> StateSpace:
+    """The state space of a model, built by Storm.
+
+    An `exact` one computes in fractions. Only one with `valuations` has a `table`.
+    """
+    return StateSpace(model, _build(model, exact, valuations), exact)
 
 
 def _is_markov_chain(model: Model) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from faultbridge.measures.blocks import Claims
+from faultbridge.measures.part import Claims
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime import progress
 from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of

@@ -21,9 +21,6 @@ from faultbridge.reduce.modules.static_top import INTERNAL
 from faultbridge.tree.model import Event, Gate, Kind, Node
 from faultbridge.tree.semantics.system import System
 
-_WORKS = 0
-_FAILED = 1
-
 # The importance is a difference of two probabilities, so anything smaller is rounding.
 _LEAST_IMPORTANCE = 1e-14
 # The rate is sought between these multiples of 1 / the mean time, to this relative precision.
@@ -43,7 +40,7 @@ def rest_of_system_rate(lifetime: Lifetime, module: str) -> Fraction:
     if lifetime.is_one_part or lifetime.mttf() == math.inf:
         return Fraction(0)
     grid = next(lifetime.grids())
-    survival = np.maximum(lifetime.survival_of(module, grid, "max"), 0) * grid.weights
+    survival = np.maximum(lifetime.block_reliability(module, grid, "max"), 0) * grid.weights
     weighted_mean = _mean_time(grid, survival * _birnbaum_importance(lifetime, module, grid))
     plain_mean = _mean_time(grid, survival)
     if weighted_mean == 0 or weighted_mean >= plain_mean * (1 - _SLOWEST):
@@ -63,10 +60,8 @@ def with_rest_of_system(module: System, rate: Fraction) -> System:
 
 
 def _birnbaum_importance(lifetime: Lifetime, module: str, grid: Grid) -> Floats:
-    """Over time, the system's reliability if the module works less that if it has failed."""
-    if_working = lifetime.curve(grid, "max", _WORKS, (module, _WORKS))
-    if_failed = lifetime.curve(grid, "max", _WORKS, (module, _FAILED))
-    importance = if_working - if_failed
+    """The module's Birnbaum importance over time, with mere rounding set to 0."""
+    importance = lifetime.birnbaum_curve(module, grid, "max")
     return np.where(importance > _LEAST_IMPORTANCE, importance, 0)
 
 

@@ -18,8 +18,6 @@ from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
 
-__all__ = ["OPTIMALITY_GAP", "Performance", "Scope", "SearchResult", "find_best_strategy"]
-
 Scope = Literal["auto", "whole", "parts"]
 
 # All of these are relative.

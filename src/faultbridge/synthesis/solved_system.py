@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
-from faultbridge.encode.tree import Effect, Encoding, Reductions, Step, encode
-from faultbridge.measures.blocks import Claims
+from faultbridge.encode.tree import CommandMeaning, Effect, Encoding, Reductions, encode
+from faultbridge.measures.part import Claims
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
-from faultbridge.storm.space import StateSpace
+from faultbridge.storm.space import StateSpace, explore
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
 from faultbridge.tree.semantics.system import System
@@ -29,7 +29,7 @@ class BranchEdges:
     `step` says what the command stands for, and `effect` what fails and is claimed on this branch.
     """
 
-    step: Step
+    step: CommandMeaning
     effect: Effect
     sources: Indices
     targets: Indices
@@ -88,7 +88,7 @@ def solve_system(
     some_events = listed(event_sets.bit, 2)
     progress.report(f"building the state space over {some_events}")
     encoding = encode(system, claims, reductions)
-    space = StateSpace(encoding.model, exact, valuations=True)
+    space = explore(encoding.model, exact, valuations=True)
 
     progress.report(f"solving the {space.size:,} states over {some_events}")
     number_type = object if exact else float

@@ -22,8 +22,6 @@ from faultbridge.tree.model import (
 from faultbridge.tree.semantics.activation import activation
 from faultbridge.tree.semantics.ties import can_tie
 
-__all__ = ["Ties", "can_tie", "resolve"]
-
 Ties = Literal["inclusive", "exclusive"]
 
 _COLD = Fraction(0)

@@ -9,18 +9,8 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from faultbridge.runtime.errors import InputError, Place, quoted, suggestion
-from faultbridge.tree.decimals import decimal, number_text, short_decimal
+from faultbridge.tree.decimals import number_text
 from faultbridge.tree.dimensions import PURE_NUMBER, RATE, TIME, ValueUnit, unit_named
-
-__all__ = [
-    "Formula",
-    "Quantity",
-    "decimal",
-    "number_text",
-    "parse_number",
-    "parse_quantity",
-    "short_decimal",
-]
 
 # A unit binds more tightly than * and /, so that 1/1000h is one per thousand hours.
 _GRAMMAR = r"""

@@ -9,13 +9,13 @@ from support.trees import random_tree
 from faultbridge import InputError, LimitError
 from faultbridge.encode.tree import Reductions, encode
 from faultbridge.recovery.automaton import Automaton, Claim, Transition
-from faultbridge.storm.space import StateSpace
+from faultbridge.storm.space import explore
 
 WITH_AND_WITHOUT_REDUCTIONS = (Reductions(), Reductions.none())
 
 
 def exact_space(tree, claims="given", reductions=None):
-    return StateSpace(encode(tree, claims, reductions).model, exact=True)
+    return explore(encode(tree, claims, reductions).model, exact=True)
 
 
 def mttf(space, goal="max"):
@@ -99,13 +99,13 @@ def test_dependents_in_different_pools_need_no_order(dependents, one_by_one):
     tree = system(text, "dft")
     encoding = encode(tree)
     assert {step.name for step in encoding.steps if step.kind == "dependent"} == set(one_by_one)
-    assert mttf(StateSpace(encoding.model, exact=True), "min") == Oracle(tree).mttf(min)
+    assert mttf(explore(encoding.model, exact=True), "min") == Oracle(tree).mttf(min)
 
 
 def test_only_real_choices_are_instantaneous(models):
     """Both banks are critical, so there is a choice only if a primary fails before any spare."""
     tree = system((models / "memory.dft").read_text())
-    first_choice = StateSpace(encode(tree, "free").model).matrix().first_choice
+    first_choice = explore(encode(tree, "free").model).matrix().first_choice
     choices_per_state = first_choice[1:] - first_choice[:-1]
     assert choices_per_state.tolist().count(2) == 2
 
@@ -114,7 +114,7 @@ def test_states_that_differ_only_in_what_no_longer_matters_coincide():
     """Each or has failed or has not, whichever of its three events did it."""
     events = "".join(f"{name} lambda=1;" for name in "ABCXYZ")
     tree = system(f"toplevel T; T and G H; G or A B C; H or X Y Z; {events}")
-    assert StateSpace(encode(tree).model).size == 2 * 2
+    assert explore(encode(tree).model).size == 2 * 2
 
 
 def test_too_many_draws_in_one_round_are_refused(monkeypatch):

@@ -62,11 +62,11 @@ def from_slim(source: Source, slim: SlimOptions, reduce: bool) -> ExploredModel:
 
 def _states_of(model: Model) -> tuple[StateTable, int]:
     """The states and the initial one. Storm's matrix, the largest thing in memory, is dropped."""
-    from faultbridge.storm.space import StateSpace
+    from faultbridge.storm.space import explore
 
     if not model.variables:
         return StateTable(model, {}, 1), 0
-    space = StateSpace(model, valuations=True)
+    space = explore(model, valuations=True)
     return space.table, space.initial
 
 

@@ -23,7 +23,7 @@ from faultbridge.encode.model import Model
 from faultbridge.encode.tree import Encoding, Reductions, encode
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import LimitError
-from faultbridge.storm.space import StateSpace
+from faultbridge.storm.space import explore
 from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.system import System
 
@@ -80,7 +80,7 @@ def _check_size(system: System, model: Model, limit: int) -> None:
 
 def _states_of(model: Model) -> tuple[StateTable, int]:
     """The states and the initial one. Storm's matrix, the largest thing in memory, is dropped."""
-    space = StateSpace(model, valuations=True)
+    space = explore(model, valuations=True)
     return space.table, space.initial
 
 

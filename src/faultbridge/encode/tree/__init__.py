@@ -9,6 +9,4 @@ from faultbridge.encode.tree.encoding import CommandKind, CommandMeaning, Effect
 from faultbridge.encode.tree.plan import Reductions
 from faultbridge.encode.tree.translate import encode
 
-__all__ = ["CommandKind", "CommandMeaning", "Effect", "Encoding", "Reductions", "Step", "encode"]
-
-Step = CommandMeaning  # the name under which synthesis/ imports it
+__all__ = ["CommandKind", "CommandMeaning", "Effect", "Encoding", "Reductions", "encode"]

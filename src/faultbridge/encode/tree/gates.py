@@ -26,7 +26,7 @@ from faultbridge.encode.tree.variables import VariableKind
 from faultbridge.tree.model import STATIC, Gate, Kind
 
 
-class GateEvaluation:
+class SymbolicGateEvaluation:
     """Updates the gates in the state `now`, which was `before` when the command started.
 
     `issued` are the claims of a strategy; with None, a gate takes its leftmost free spare.

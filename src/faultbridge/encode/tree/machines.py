@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, binary, const, ite
 from faultbridge.encode.tree.state import SymbolicState
 from faultbridge.encode.tree.variables import VariableKind
-from faultbridge.tree.semantics.system import Machine, TransitionLike
+from faultbridge.tree.semantics.system import MachineLike, TransitionLike
 
 # For a spare gate, and then for a spare, whether the strategy claims that spare for the gate.
 IssuedClaims = dict[str, dict[str, Expr]]
@@ -31,7 +31,7 @@ def step_machines(state: SymbolicState, failing: Mapping[str, Expr]) -> IssuedCl
 class _MachineStep:
     """One machine's move from the state `source`. After `run` it has its `target` and `claims`."""
 
-    def __init__(self, machine: Machine, source: Expr) -> None:
+    def __init__(self, machine: MachineLike, source: Expr) -> None:
         self.target = source
         self.claims: IssuedClaims = {}
         self._machine = machine

@@ -24,7 +24,7 @@ from faultbridge.tree.model import (
     Kind,
     children_first,
 )
-from faultbridge.tree.semantics.system import Machine
+from faultbridge.tree.semantics.system import MachineLike
 
 _Condition = Callable[[SymbolicState], Expr]
 
@@ -164,7 +164,7 @@ class _ReasonCollector:
             for output in self._system.outputs:
                 self.add(gate.name, output, partial(SymbolicState.has_lost_unit, gate=gate))
 
-    def add_machine(self, name: str, machine: Machine) -> None:
+    def add_machine(self, name: str, machine: MachineLike) -> None:
         """A machine and its events are relevant while one of its claims could take effect."""
         claims: set[tuple[str, str]] = set()
         for transition in machine.transitions:

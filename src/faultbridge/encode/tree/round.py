@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from faultbridge.encode.expr import TRUE, ZERO, Expr, any_of, ite
 from faultbridge.encode.tree.activation import activate_claimed_units, activate_nested_units
 from faultbridge.encode.tree.event_set import EventSetClosure
-from faultbridge.encode.tree.gates import GateEvaluation
+from faultbridge.encode.tree.gates import SymbolicGateEvaluation
 from faultbridge.encode.tree.machines import step_machines
 from faultbridge.encode.tree.propagation import parents_of
 from faultbridge.encode.tree.state import SymbolicState
@@ -53,7 +53,7 @@ def failure_round(
     failing = {name: now.failed(name) & ~before.failed(name) for name in events}
     _reset_phases(now, events)
     issued = None if plan.system.machines is None else step_machines(now, failing)
-    gates = GateEvaluation(before, now, issued)
+    gates = SymbolicGateEvaluation(before, now, issued)
     gates.run(parents_of(plan, changed))
     _activate_units(before, now, gates, after_decision=False)
     return SymbolicRound(before, now, failing, gates.claims)
@@ -63,7 +63,7 @@ def decision_round(before: SymbolicState, gate: Gate, position: int | None) -> S
     """The first undecided gate takes its child at `position`, or with None declines and fails."""
     plan = before.plan
     now = before.copy()
-    gates = GateEvaluation(before, now, after_decision=True)
+    gates = SymbolicGateEvaluation(before, now, after_decision=True)
     turn = plan.choosing_gates.index(gate)
     for later_gate in plan.choosing_gates[turn + 1 :]:
         gates.undecided[later_gate.name] = before.has_lost_unit(later_gate)
@@ -88,7 +88,7 @@ def _reset_phases(now: SymbolicState, events: Iterable[str]) -> None:
 
 
 def _activate_units(
-    before: SymbolicState, now: SymbolicState, gates: GateEvaluation, after_decision: bool
+    before: SymbolicState, now: SymbolicState, gates: SymbolicGateEvaluation, after_decision: bool
 ) -> None:
     if now.plan.has_dormant_gates:
         decided = ~any_of(gates.undecided.values())

@@ -6,11 +6,11 @@ from fractions import Fraction
 
 from faultbridge.runtime.errors import listed
 from faultbridge.runtime.graphs import reachable
-from faultbridge.tree.defaults import can_tie
 from faultbridge.tree.formats.write import to_json
 from faultbridge.tree.model import FORWARDING, PRIORITY, FaultTree, Gate, Kind, Node
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
+from faultbridge.tree.semantics.ties import can_tie
 
 
 def other_semantics(tree: FaultTree, system: System) -> str | None:

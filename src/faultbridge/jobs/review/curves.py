@@ -17,7 +17,6 @@ from faultbridge.synthesis.by_parts import bounding_lifetime
 _TIME_STEPS = 50
 _FRACTION_OF_FAILURES_SHOWN = 0.95
 _ROUND_MANTISSAS = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5, 10, 15)
-_FAILED = 1  # the status of the top whose probability `Lifetime.curve` is asked for
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def _evenly_spaced_times(end: float) -> tuple[float, ...]:
 def _horizon(lifetime: Lifetime) -> float:
     """A round time by which nearly all failures after time 0 have occurred; 0 if there are none."""
     coarsest_grid = next(lifetime.grids())
-    failed = lifetime.curve(coarsest_grid, "min", _FAILED)
+    failed = lifetime.unreliability_curve(coarsest_grid, "min")
     failed_after_start = failed - failed[0]
     in_the_end = failed_after_start[-1]
     if not in_the_end > 0:

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from faultbridge.jobs.results import Range, Result, json_number
+from faultbridge.jobs.results import Range, Result, json_number, json_time_unit
 from faultbridge.jobs.review.curves import UnreliabilityCurves
 from faultbridge.jobs.review.machine_groups import MachineGroup
 from faultbridge.jobs.review.provenance import ReviewProvenance
@@ -64,7 +64,7 @@ class Review(Result):
         return {
             "model": asdict(details.provenance.model),
             "strategy_sha256": details.provenance.strategy_sha256,
-            "time_unit": self.time_unit,
+            **json_time_unit(self.time_unit),
             "mttf": self.mttf.to_json(),
             "mttf_fixed_order": self.mttf_fixed_order.to_json(),
             "mttf_upper_bound": None if bound is None else json_number(bound),

@@ -14,7 +14,7 @@ from typing import Any
 from faultbridge.jobs.sweep.plan import release
 from faultbridge.jobs.sweep.tasks import TICK_SECONDS, Task, TaskOutcome, TaskRunner, Tick, attempt
 from faultbridge.runtime.errors import FaultbridgeError, InputError, quoted
-from faultbridge.runtime.worker import Limits
+from faultbridge.runtime.limits import Limits
 
 _CONNECT_SECONDS = 10
 # The tasks of a large sweep are submitted bit by bit, so that they do not swamp the scheduler.

@@ -5,8 +5,9 @@ from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
 from faultbridge.runtime.errors import InputError, Place, quoted
+from faultbridge.tree.decimals import decimal
 from faultbridge.tree.formats.values import setting_as_number
-from faultbridge.tree.formula import decimal, parse_number
+from faultbridge.tree.formula import parse_number
 from faultbridge.tree.validate import LARGEST, SMALLEST
 
 MOST_JOBS = 100_000

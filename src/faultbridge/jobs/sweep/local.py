@@ -8,10 +8,11 @@ from queue import Empty, SimpleQueue
 from faultbridge.jobs.sweep.tasks import TICK_SECONDS, Task, TaskOutcome, Tick, attempt
 from faultbridge.runtime import worker
 from faultbridge.runtime.errors import FaultbridgeError, LimitError, explained
+from faultbridge.runtime.limits import Limits
 
 
 def run_locally(
-    tasks: Sequence[Task], tick: Tick, limits: worker.Limits, at_once: int
+    tasks: Sequence[Task], tick: Tick, limits: Limits, at_once: int
 ) -> Generator[TaskOutcome, None, None]:
     """Run up to `at_once` tasks at a time, as a `TaskRunner` does.
 
@@ -33,7 +34,7 @@ def run_locally(
 class _TaskThreads:
     """Threads that each take the next waiting task, until none is left."""
 
-    def __init__(self, tasks: Sequence[Task], limits: worker.Limits) -> None:
+    def __init__(self, tasks: Sequence[Task], limits: Limits) -> None:
         self._waiting = deque(enumerate(tasks))
         self._limits = limits
         self._outcomes: SimpleQueue[TaskOutcome] = SimpleQueue()

@@ -58,9 +58,6 @@ class SweepRow:
         }
 
 
-Row = SweepRow  # the name under which cli/ and report/ import it
-
-
 @dataclass(frozen=True)
 class SweepResult(Result):
     """The table of a sweep.

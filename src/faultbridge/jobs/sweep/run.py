@@ -19,7 +19,8 @@ from faultbridge.jobs.sweep.table import SweepTable
 from faultbridge.jobs.sweep.tasks import TaskRunner
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.files import PathLike
-from faultbridge.runtime.worker import Limits, available_cores
+from faultbridge.runtime.limits import Limits
+from faultbridge.runtime.worker import available_cores
 
 
 def sweep(

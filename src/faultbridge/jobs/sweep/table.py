@@ -23,7 +23,7 @@ from faultbridge.jobs.sweep.csv_lines import (
 from faultbridge.jobs.sweep.plan import FINGERPRINT_DIGITS, SweepJob, fingerprint
 from faultbridge.jobs.sweep.result import COUNTS, MEASURES, RowRecord, SweepRow
 from faultbridge.runtime.spreadsheet import as_text_cell, from_text_cell
-from faultbridge.tree.formula import number_text
+from faultbridge.tree.decimals import number_text
 
 _BYTE_ORDER_MARK = "\ufeff"  # it tells a spreadsheet that the file is UTF-8
 _PARAM_PREFIX = "param "

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 
 from faultbridge.runtime import worker
 from faultbridge.runtime.errors import FaultbridgeError, LimitError
+from faultbridge.runtime.limits import Limits
 
 T = TypeVar("T")
 
@@ -40,7 +41,7 @@ Tick = Callable[[], None]
 TaskRunner = Callable[[Sequence[Task], Tick], Generator[TaskOutcome, None, None]]
 
 
-def attempt(task: Task, limits: worker.Limits, check: Callable[[], None]) -> Any:
+def attempt(task: Task, limits: Limits, check: Callable[[], None]) -> Any:
     """A task's result, or its error. `check` is called often, and ends the worker by raising."""
 
     def in_worker(computation: Callable[[], T]) -> T:

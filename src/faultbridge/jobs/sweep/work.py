@@ -40,7 +40,7 @@ def solve_job(job: SweepJob, in_worker: InWorker) -> SolvedJob:
 def attains(strategy: Strategy | None, job: SweepJob, measures: Mapping[str, float]) -> bool:
     """Whether a strategy does as well on a job's tree as the `measures` of its row say."""
     from faultbridge.jobs.pipeline import Pipeline
-    from faultbridge.synthesis.search import Performance
+    from faultbridge.synthesis.performance import Performance
 
     lifetime = Pipeline(_tree_of(job), job.options).run(strategy)
     best = Performance(measures["mttf"], measures["failure_probability"])

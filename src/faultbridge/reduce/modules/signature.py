@@ -2,11 +2,8 @@
 
 from collections.abc import Hashable, Iterable, Mapping
 
-from faultbridge.reduce.modules.state_estimate import estimated_states
 from faultbridge.tree.model import Event, Gate
-from faultbridge.tree.semantics.system import Machine, System
-
-__all__ = ["estimated_states", "signature"]
+from faultbridge.tree.semantics.system import MachineLike, System
 
 _Positions = Mapping[str, int]
 
@@ -52,7 +49,7 @@ def _activation_signature(system: System, position: _Positions) -> Hashable:
     return tuple(activated_by), non_activating
 
 
-def _machine_signature(machine: Machine, position: _Positions) -> Hashable:
+def _machine_signature(machine: MachineLike, position: _Positions) -> Hashable:
     transitions = set()
     for transition in machine.transitions:
         guard = frozenset(_positions(transition.guard, position))

@@ -66,9 +66,6 @@ class MachineLike(Protocol):
     def step(self, state: int, failed: frozenset[str]) -> tuple[int, Sequence[ClaimLike]]: ...
 
 
-Machine = MachineLike  # the name under which `encode` imports it
-
-
 def controlled_gates(machine: MachineLike) -> list[str]:
     """The spare gates for which a machine claims, sorted by name."""
     gates: set[str] = set()

@@ -5,8 +5,12 @@ import pstats
 import shlex
 import subprocess
 import sys
+import time
 
 import pytest
+
+from faultbridge.cli import printing
+from faultbridge.runtime import memory
 
 TREE = "toplevel T; T and G C; G wsp A S; A lambda=1; S lambda=1; C lambda=1;"
 PROGRAM = f"{shlex.quote(sys.executable)} -m faultbridge"
@@ -53,3 +57,19 @@ def test_a_profiler_sees_the_whole_job(shell, tmp_path):
     shell(f"FAULTBRIDGE_IN_PROCESS=1 {profiled} check tree.dft > /dev/null")
     functions = {name for _, _, name in pstats.Stats(str(tmp_path / "profile")).stats}
     assert "parse_tree" in functions
+
+
+def test_a_result_that_would_fill_the_machine_is_not_printed(cli, write, monkeypatch):
+    def print_for_long(*arguments):
+        deadline = time.monotonic() + 20
+        while time.monotonic() < deadline:
+            sum(range(1000))
+
+    monkeypatch.setenv("FAULTBRIDGE_IN_PROCESS", "1")  # no worker, and so no other watch
+    monkeypatch.setattr(printing, "print_output", print_for_long)
+    monkeypatch.setattr(memory, "own_peak_megabytes", lambda: 7000)
+    monkeypatch.setattr(memory, "own_resident_megabytes", lambda: 7000)
+    monkeypatch.setattr(memory, "memory_pools", lambda: [memory.MemoryPool(total=8000, free=450)])
+    run = cli("check", write(TREE))
+    assert run.status == 3
+    assert "ran short of memory while writing the result: the job took 7,000 MB" in run.err

@@ -1,5 +1,6 @@
 """The arguments and flags that several commands have in common."""
 
+import functools
 import inspect
 from collections.abc import Callable, Iterable, Sequence
 from enum import StrEnum
@@ -9,6 +10,7 @@ from typer import Argument, Option
 
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.errors import InputError, quoted
+from faultbridge.runtime.limits import Limits, own_memory_watched
 from faultbridge.slim.options import SlimOptions
 
 Command = Callable[..., None]
@@ -59,7 +61,7 @@ class TiesName(StrEnum):
 
 def with_options(*, without: Sequence[str] = ()) -> Callable[[Command], Command]:
     """Give a command the common flags, less some. It receives them as its parameter `options`."""
-    return lambda command: _with_flags_for(command, "options", _options, without)
+    return lambda command: _with_flags_for(_watched(command), "options", _options, without)
 
 
 def with_slim_options(command: Command) -> Command:
@@ -133,6 +135,17 @@ def _slim_options(
     return SlimOptions(
         root=root, blocking=not no_blocking, open_inputs=open_inputs, time_step=time_step
     )
+
+
+def _watched(command: Command) -> Command:
+    """The command, stopped before printing or drawing its result fills the machine."""
+
+    @functools.wraps(command)
+    def watched(options: Options, **arguments: Any) -> None:
+        with own_memory_watched(Limits(memory=options.memory)):
+            command(options=options, **arguments)
+
+    return watched
 
 
 def _with_flags_for(

@@ -148,9 +148,8 @@ def _answer_on_a_deep_stack(job: Callable[[], Any], pipe: int) -> None:
     gc.freeze()
     gc.set_threshold(200_000, 20, 20)  # jobs make millions of objects and hardly a cycle
     limit = address_space_limit()
-    stack_megabytes = (
-        _STACK_BYTES if limit is None else min(_STACK_BYTES, limit // 16)
-    ) // MEGABYTE
+    stack_bytes = _STACK_BYTES if limit is None else min(_STACK_BYTES, limit // 16)
+    stack_megabytes = stack_bytes // MEGABYTE
     threading.stack_size(max(stack_megabytes, 1) * MEGABYTE)
     thread = threading.Thread(target=_answer, args=(job, pipe))
     thread.start()

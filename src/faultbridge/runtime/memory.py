@@ -62,6 +62,19 @@ def resident_megabytes(pid: int) -> float:
     return total / MEGABYTE
 
 
+def own_resident_megabytes() -> float:
+    """The memory that this process alone holds."""
+    import psutil
+
+    return float(psutil.Process().memory_info().rss / MEGABYTE)
+
+
+def own_peak_megabytes() -> float:
+    """The most memory that this process has held. It is known without loading a library."""
+    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return kilobytes / 1024
+
+
 def memory_pools() -> list[MemoryPool]:
     """The machine's memory, and that of each container with a limit that this process is in."""
     import psutil
@@ -100,7 +113,6 @@ def _pool_of(folder: Path, files: _ControlGroupFiles) -> MemoryPool:
     limit = int((folder / files.limit).read_text())
     usage = int((folder / files.usage).read_text())
     statistics = dict(line.split() for line in (folder / "memory.stat").read_text().splitlines())
-    file_cache = sum(
-        int(statistics.get(key, 0)) for key in files.cache_keys
-    )  # given back on demand
+    # The file cache is given back on demand.
+    file_cache = sum(int(statistics.get(key, 0)) for key in files.cache_keys)
     return MemoryPool(limit / MEGABYTE, (limit - usage + file_cache) / MEGABYTE)

@@ -1,6 +1,7 @@
 """What a worker tells the process that waits for it, and how that travels through a pipe."""
 
 import fcntl
+import io
 import os
 import pickle
 import select
@@ -59,10 +60,17 @@ def receive(pipe: int, tick_seconds: float = TICK_SECONDS) -> Iterator[Message]:
         yield from _take_complete_messages(received)
 
 
+class _InterruptibleBytes(io.BytesIO):
+    """Bytes that are read through Python, so that signals are handled while a long pickle loads."""
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return super().read(size)
+
+
 def _take_complete_messages(received: bytearray) -> Iterator[Message]:
     while len(received) >= _LENGTH_BYTES:
         end = _LENGTH_BYTES + int.from_bytes(received[:_LENGTH_BYTES])
         if len(received) < end:
             return
-        yield pickle.loads(received[_LENGTH_BYTES:end])
+        yield pickle.load(_InterruptibleBytes(received[_LENGTH_BYTES:end]))
         del received[:end]

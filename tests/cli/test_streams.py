@@ -67,7 +67,6 @@ def test_a_result_that_would_fill_the_machine_is_not_printed(cli, write, monkeyp
 
     monkeypatch.setenv("FAULTBRIDGE_IN_PROCESS", "1")  # no worker, and so no other watch
     monkeypatch.setattr(printing, "print_output", print_for_long)
-    monkeypatch.setattr(memory, "own_peak_megabytes", lambda: 7000)
     monkeypatch.setattr(memory, "own_resident_megabytes", lambda: 7000)
     monkeypatch.setattr(memory, "memory_pools", lambda: [memory.MemoryPool(total=8000, free=450)])
     run = cli("check", write(TREE))

@@ -180,6 +180,24 @@ def test_a_containers_limit_counts(tmp_path, monkeypatch, line, folder, limit, u
     assert memory.memory_pools()[1:] == [MemoryPool(total=1000, free=300)]
 
 
+def test_the_memory_figures_are_those_of_psutil():
+    machine = memory.memory_pools()[0]
+    assert machine.total == pytest.approx(psutil.virtual_memory().total / 2**20)
+    assert 0 < machine.free < machine.total
+    own = psutil.Process().memory_info().rss / 2**20
+    assert memory.own_resident_megabytes() == pytest.approx(own, rel=0.1)
+
+
+def test_the_look_at_our_own_memory_imports_nothing(monkeypatch):
+    """It may interrupt an import, and would then find a module that is half loaded."""
+    imported = []
+    with monkeypatch.context() as patch:
+        patch.setattr("builtins.__import__", lambda name, *rest: imported.append(name))
+        memory.memory_pools()
+        memory.own_resident_megabytes()
+    assert imported == []
+
+
 def test_in_process_a_job_runs_in_the_callers_thread(in_process):
     assert worker.run(lambda: (os.getpid(), threading.get_ident())) == (
         os.getpid(),

@@ -13,7 +13,6 @@ from faultbridge.runtime.messages import TICK_SECONDS
 
 # Most jobs are over before this, and need not pay for a look at the machine's memory.
 _SECONDS_BEFORE_FIRST_LOOK = 0.2
-_HARMLESS_MEGABYTES = 200
 
 
 @dataclass(frozen=True)
@@ -65,8 +64,7 @@ def own_memory_watched(limits: Limits) -> Iterator[None]:
     """
 
     def look(signal_number: int, frame: object) -> None:
-        if memory.own_peak_megabytes() > _HARMLESS_MEGABYTES:
-            _check_free_memory(limits, "writing the result", memory.own_resident_megabytes)
+        _check_free_memory(limits, "writing the result", memory.own_resident_megabytes)
         signal.setitimer(signal.ITIMER_VIRTUAL, TICK_SECONDS)
 
     # This timer counts processor time, so it rests while the process waits for its worker.

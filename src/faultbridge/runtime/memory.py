@@ -1,4 +1,8 @@
-"""How much memory a worker uses, and how much the machine or its container has left."""
+"""How much memory a worker uses, and how much the machine or its container has left.
+
+`own_resident_megabytes` and `memory_pools` run in a signal handler, which may interrupt an import.
+So they load no library, and read the kernel's files themselves.
+"""
 
 import contextlib
 import resource
@@ -8,6 +12,8 @@ from pathlib import Path
 
 MEGABYTE = 2**20
 
+_MACHINE_MEMORY = Path("/proc/meminfo")
+_OWN_STATUS = Path("/proc/self/status")
 _OWN_CONTROL_GROUPS = Path("/proc/self/cgroup")
 _CONTROL_GROUP_ROOT = Path("/sys/fs/cgroup")
 
@@ -64,23 +70,15 @@ def resident_megabytes(pid: int) -> float:
 
 def own_resident_megabytes() -> float:
     """The memory that this process alone holds."""
-    import psutil
-
-    return float(psutil.Process().memory_info().rss / MEGABYTE)
-
-
-def own_peak_megabytes() -> float:
-    """The most memory that this process has held. It is known without loading a library."""
-    kilobytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return kilobytes / 1024
+    return _megabytes_listed_in(_OWN_STATUS).get("VmRSS", 0)
 
 
 def memory_pools() -> list[MemoryPool]:
     """The machine's memory, and that of each container with a limit that this process is in."""
-    import psutil
-
-    machine = psutil.virtual_memory()
-    pools = [MemoryPool(machine.total / MEGABYTE, machine.available / MEGABYTE)]
+    pools = []
+    machine = _megabytes_listed_in(_MACHINE_MEMORY)
+    if "MemAvailable" in machine:
+        pools.append(MemoryPool(machine["MemTotal"], machine["MemAvailable"]))
     for folder, files in _control_groups():
         with contextlib.suppress(OSError, ValueError):  # it has no limit, or cannot be read
             pools.append(_pool_of(folder, files))
@@ -91,6 +89,20 @@ def address_space_limit() -> int | None:
     """The bytes that `ulimit -v` allows a process, or None if it is not set."""
     soft_limit, _ = resource.getrlimit(resource.RLIMIT_AS)
     return None if soft_limit == resource.RLIM_INFINITY else soft_limit
+
+
+def _megabytes_listed_in(file: Path) -> dict[str, float]:
+    """The sizes in one of the kernel's lists, by name. A line reads `MemTotal: 16384 kB`."""
+    try:
+        lines = file.read_text(errors="replace").splitlines()
+    except OSError:
+        return {}
+    sizes = {}
+    for line in lines:
+        match line.split():
+            case [name, kilobytes, "kB"] if kilobytes.isdecimal():
+                sizes[name.removesuffix(":")] = int(kilobytes) / 1024
+    return sizes
 
 
 def _control_groups() -> Iterator[tuple[Path, _ControlGroupFiles]]:

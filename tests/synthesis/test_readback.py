@@ -38,6 +38,9 @@ HARD_TO_READ_BACK = {
         A lambda=1; B lambda=1; S lambda=1; U lambda=1 dorm=0.5; V lambda=2 dorm=0.1;""",
     "events are drawn at time 0": """
         toplevel T; T wsp A U V; A prob=0.5; U prob=0.5; V lambda=1 dorm=1;""",
+    "a drawn primary can also fail in a follow-up round": """
+        toplevel T; T wsp A U V; F fdep K A; K pand X Y;
+        A prob=0.5; X lambda=1; Y lambda=1; U lambda=1 dorm=0; V lambda=1 dorm=1;""",
     "a constant trigger fails the primary": """
         toplevel T; T wsp A U V; F fdep K A;
         K prob=1; A lambda=0; U lambda=1 dorm=0; V lambda=1 dorm=1;""",

@@ -13,8 +13,8 @@ from faultbridge.synthesis.rest_of_system import rest_of_system_rate, with_rest_
 MODULE = "G csp A S; A lambda=1; S lambda=1;"
 
 
-def rest_rate(rest):
-    steps = pipeline(f"toplevel T; {rest} {MODULE}")
+def rest_rate(rest, module=MODULE):
+    steps = pipeline(f"toplevel T; {rest} {module}")
     as_written = steps.solve(steps.split(steps.check()))
     return rest_of_system_rate(as_written, "G")
 
@@ -32,6 +32,12 @@ def moment(rate):
 @pytest.mark.parametrize("rate", ["0.000123", "0.75", "4560"])
 def test_an_exponential_event_in_series_stands_for_itself(rate):
     assert rest_rate(f"T or G X; X lambda={rate};") == Fraction(rate)
+
+
+@pytest.mark.parametrize("rate", ["3e-9", "3e9"])
+def test_the_unit_of_time_does_not_matter(rate):
+    module = MODULE.replace("lambda=1", f"lambda={rate}")
+    assert rest_rate(f"T or G X; X lambda={rate};", module) == Fraction(rate)
 
 
 def test_the_rate_has_three_digits():

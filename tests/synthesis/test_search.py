@@ -21,8 +21,8 @@ from faultbridge.recovery.automaton import Automaton, Minimized
 from faultbridge.runtime.errors import InternalError
 from faultbridge.synthesis import readback
 from faultbridge.synthesis import search as search_module
-from faultbridge.synthesis.candidates import CandidateMaker
-from faultbridge.synthesis.machine import strategy_of
+from faultbridge.synthesis.candidates import Candidate, CandidateMaker
+from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
 from faultbridge.synthesis.performance import Performance
 
 FEATURES = [("and", "or", "vot", "spare", "fdep"), PAPER, ALL]
@@ -91,6 +91,17 @@ def test_auto_keeps_the_machines_of_the_parts_if_they_are_optimal():
     assert found.scope == "whole"
     assert found.bound.mttf == near(optimum(text).mttf())
     assert len(found.best.machines) == 2
+
+
+@pytest.mark.parametrize(("states_by_parts", "chosen"), [(2, "parts"), (3, "parts"), (4, "whole")])
+def test_the_machines_of_the_parts_are_kept_only_if_they_are_no_larger(states_by_parts, chosen):
+    def result(states, scope):
+        machine = SynthesizedMachine(Automaton((), states, 0, ()), states, 0)
+        best = Candidate((), (machine,), Performance(1.0))
+        return search_module.SearchResult(best, Performance(0.5), Performance(1.0), scope)
+
+    results = {"parts": result(states_by_parts, "parts"), "whole": result(3, "whole")}
+    assert search_module._better_of(results["parts"], results["whole"]).best is results[chosen].best
 
 
 @pytest.mark.parametrize("wear", ["lambda=1 phases=2", "shape=2 rate=1"])

@@ -46,6 +46,11 @@ CASES = {
         stopped("other threshold", "T pand< g h; g 2of4 A B C D; h 3of4 A B C D"),
         stopped("a primary", "T and r k; r wsp g S; k pand< h C; g and A B; h and A B"),
         stopped("a primary, seen last", "T and k r; k pand< h C; r wsp g S; h and A B; g and A B"),
+        stopped(
+            "a primary that is a trigger too",
+            "T and r k; r wsp g S; k pand< h C; g and A B; h and A B; d fdep g S",
+        ),
+        applies("T pand<= g h; g 1of2 A B; h or A B"),
         stopped("overlapping units", "T wsp u v; u por< g C; v por< h C; g and A B; h and A B"),
         applies("T 2of3 g h C; g or A B; h or A B"),
         applies("T or g k; g and A B; h and A B; k pand< h C"),
@@ -82,6 +87,7 @@ CASES = {
         stopped("other tie rule", "T pand< g C; g pand<= A B; d fdep D A B"),
         stopped("inner gate in use", "T and g s; g and A B; s wsp C D; d fdep g C"),
         applies("T pand< g D; g and A h; h and B C"),
+        stopped("listed again further on", "T pand<= g C g; g pand<= A B; d fdep K A B C"),
     ],
     "6 remove gate": [
         applies("T and A B; g por< A C"),
@@ -112,6 +118,7 @@ CASES = {
         stopped("activation of a warm event", IN_SPARE + "g and C h; h or C D; D lambda=1 dorm=2"),
         applies(IN_SPARE + "g and C h i; h or C D; i or C X"),
         stopped("activation of a spare gate", "T and C h; h or C s; s wsp P S; d pdep=0.5 s C"),
+        stopped("a spare gate would go", "T and C g; g or C s; s wsp P u; u and C Q"),
     ],
     "9 absorb and": [
         applies("T or C g; g and C D"),
@@ -136,6 +143,7 @@ CASES = {
     "10 factor vote": [
         applies("T 2of3 g h E; g or B C; h or C D"),
         stopped("too few terms", "T 3of4 g h E F; g or B C; h or C D"),
+        stopped("a term is listed twice", "T 2of3 g g E; g or maybe C; d fdep C E"),
     ],
     "11 or without never": [
         applies("T or never A"),
@@ -313,6 +321,7 @@ CASES = {
         stopped("not every input", "T wsp P u; u and A B D; d fdep C A B"),
         stopped("another parent", "T and s A; s wsp P u; u and A B; d fdep C A B"),
         applies("T wsp P u; u or A B; d fdep C A B"),
+        stopped("an input is listed twice", "T wsp P u; u 2of4 A A B D; d fdep C A B"),
     ],
     "N1 remove event": [
         applies("T and A B; d fdep A C"),

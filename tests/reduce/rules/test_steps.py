@@ -203,6 +203,7 @@ def test_result_and_explanation(example):
         ("T and A B A A", {"7 drop repeats": 2}),
         ("T and C g h E; g or C maybe; h or E maybe", {"8 absorb or": 2}),
         ("T or A never z; z lambda=0", {"11 or without never": 2}),
+        ("T and A B; d fdep never C", {"N1 remove event": 2}),
         ("T or A B C D", {"N2 merge events": 3}),
     ],
 )

@@ -8,9 +8,14 @@ from reduce.rules.checks import galileo, resolved
 from reduce.rules.motifs import motif_tree
 
 from faultbridge.reduce.rules import heuristic
-from faultbridge.reduce.rules.graph.node import DYNAMIC_BELOW, EARLY_BELOW
+from faultbridge.reduce.rules.graph.node import (
+    DYNAMIC_ABOVE,
+    DYNAMIC_BELOW,
+    EARLY_BELOW,
+    FORWARDING_ABOVE,
+)
 from faultbridge.reduce.rules.rewrite import rewrite
-from faultbridge.tree.model import DYNAMIC, NO_OUTPUT, Kind
+from faultbridge.tree.model import DYNAMIC, FORWARDING, NO_OUTPUT, Kind
 
 
 def assert_graph_is_consistent(graph):
@@ -45,6 +50,12 @@ def assert_annotations_hold(node):
 def assert_annotations_pass_over_edge(parent, child):
     assert child.below & ~parent.below == 0
     assert parent.above & ~child.above == 0
+    if parent.kind in DYNAMIC:
+        assert child.above & DYNAMIC_ABOVE
+    if parent.kind in FORWARDING:
+        assert child.above & FORWARDING_ABOVE
+    if parent.kind is Kind.SPARE:
+        assert child.is_unit
     if parent.kind not in {Kind.SPARE, *NO_OUTPUT}:
         assert child.module_kind is parent.module_kind
 

@@ -19,6 +19,7 @@ class Kind(StrEnum):
     AND = "and"
     OR = "or"
     VOT = "vot"
+    NOT = "not"
     PAND = "pand"
     POR = "por"
     SPARE = "spare"
@@ -29,6 +30,7 @@ class Kind(StrEnum):
     MUTEX = "mutex"
 
 
+# These are monotone, which a not is not.
 STATIC = frozenset({Kind.AND, Kind.OR, Kind.VOT})
 PRIORITY = frozenset({Kind.PAND, Kind.POR})
 DYNAMIC = PRIORITY | {Kind.SPARE}
@@ -178,6 +180,11 @@ class FaultTree:
     def events(self) -> tuple[Event, ...]:
         """The basic events, in file order."""
         return tuple(node for node in self.nodes.values() if isinstance(node, Event))
+
+    @cached_property
+    def is_coherent(self) -> bool:
+        """Whether the tree has no not gate, so that no failure can undo another."""
+        return not self.gates([Kind.NOT])
 
     def gates(self, kinds: Iterable[Kind] = Kind) -> list[Gate]:
         """The gates of some kinds, in file order."""

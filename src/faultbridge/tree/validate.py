@@ -177,6 +177,8 @@ def _check_inputs(gate: Gate, inputs: tuple[str, ...]) -> None:
     if not inputs:
         cause = ": dependencies and restrictions have no output" if gate.children else ""
         raise _gate_error(gate, f"has no input{cause}")
+    if gate.kind is Kind.NOT and len(inputs) > 1:
+        raise _gate_error(gate, f"has {len(inputs)} inputs, but takes one")
     if gate.kind is Kind.VOT and not 1 <= gate.k <= len(inputs):
         problem = f"has the threshold {gate.k}, which is not between 1 and its {len(inputs)} inputs"
         raise _gate_error(gate, problem)

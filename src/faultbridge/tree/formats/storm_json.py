@@ -42,7 +42,7 @@ _OWN_KEY = {
     Kind.PDEP: "probability",
     Kind.RDEP: "factor",
 }
-_KINDS = {kind.value: kind for kind in Kind}
+_KINDS = {kind.value: kind for kind in Kind if kind is not Kind.NOT}
 _VISUAL_GROUP = "compound"
 
 
@@ -112,7 +112,7 @@ def _node(entry: JsonFields, names: Mapping[str, str], values: Values, events: E
         return _event(entry, name, events)
     if node_type not in _KINDS:
         problem = f"{quoted(name)}: the type {quoted(node_type)} is not supported"
-        raise entry.error(problem + suggestion(node_type, Kind))
+        raise entry.error(problem + suggestion(node_type, _KINDS))
     kind = _KINDS[node_type]
     _check_keys(entry, name, ["children", _OWN_KEY.get(kind, "children")])
     gate = Gate(name, kind, _children(entry, name, names), place=entry.place)

@@ -4,13 +4,14 @@ import re
 from enum import StrEnum
 from pathlib import PurePath
 
-from faultbridge.runtime.files import Source
+from faultbridge.runtime.files import PathLike, Source
 
 
 class FileKind(StrEnum):
     """A kind of file. The value is what a message calls it."""
 
     TREE = "a fault tree"
+    MEF = "an Open-PSA model"
     SLIM = "a SLIM model"
     PRISM = "a PRISM model"
     JANI = "a JANI model"
@@ -23,6 +24,7 @@ class FileKind(StrEnum):
     OTHER = "another program's file"
 
 
+MEF_SUFFIXES = (".xml", ".opsa")
 _MODEL_SUFFIXES = {
     FileKind.TREE: ".dft",
     FileKind.SLIM: ".slim .aadl",
@@ -47,10 +49,38 @@ _MODEL_SIGNS = {
     FileKind.PRISM: r"(?m)(^|;)[ \t]*endmodule\b",
     FileKind.SLIM: r"(?m)^[ \t]*\w+[ \t]+implementation[ \t]+\w+\.\w+",
 }
+_MEF_ROOT = r"<([\w.-]{1,50}:)?opsa-mef\b"
+# A name in Galileo may start with < too, so that alone does not tell.
+_XML_START = rf"\s*(<\?xml|<!--|<!DOCTYPE|{_MEF_ROOT})"
+
+
+def starts_as_xml(text: str) -> bool:
+    """Whether a text starts as a file in MEF can."""
+    return re.match(_XML_START, text) is not None
+
+
+def holds_mef(text: str) -> bool:
+    """Whether a text is XML with the root element of MEF, and not that of another program."""
+    return starts_as_xml(text) and re.search(_MEF_ROOT, text) is not None
+
+
+def has_mef_suffix(name: PathLike) -> bool:
+    """Whether a file of this name is read as MEF, whatever it holds."""
+    return PurePath(name).suffix.lower() in MEF_SUFFIXES
+
+
+def is_read_as_mef(source: Source) -> bool:
+    """Whether a tree is named as Open-PSA MEF, or starts as XML."""
+    return has_mef_suffix(source.name) or starts_as_xml(source.text)
 
 
 def kind_of_model(source: Source) -> FileKind:
-    """What an input is: by its suffix, or where that says nothing by its text, or else a tree."""
+    """What an input is: by its suffix, or where that says nothing by its text, or else a tree.
+
+    A model in MEF is a tree. Only as a file to be overwritten is it a kind of its own.
+    """
+    if starts_as_xml(source.text):  # its labels may hold any of the signs
+        return FileKind.TREE
     by_text = _by_text(source.text)
     if by_text is FileKind.RECOVERY:  # `synthesize -o` writes one under any name
         return by_text
@@ -62,6 +92,8 @@ def kind_of_existing(name: str, text: str) -> FileKind | None:
 
     A page or a table may quote a model, so there the suffix counts before the text.
     """
+    if holds_mef(text):
+        return FileKind.MEF
     by_text = _by_text(text)
     if by_text is FileKind.RECOVERY:
         return by_text

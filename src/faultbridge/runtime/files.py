@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import sys
 import unicodedata
 from dataclasses import dataclass
@@ -27,16 +28,26 @@ _BYTE_ORDER_MARKS = (
 _WINDOWS_1252 = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 _DOS_END_OF_FILE = "\x1a"
 _CURLY_QUOTES = ("“", "”", "„", "‘", "’")
+_XML_ENCODING = re.compile(rb"""\s*<\?xml\s[^>]{0,100}?encoding\s*=\s*["']([\w.:-]{1,50})["']""")
 
 
 @dataclass(frozen=True)
 class Source:
-    """A file's text with plain line ends and composed accents, and the bytes that it came from."""
+    """A file's text with plain line ends and composed accents, and the bytes that it came from.
+
+    A model in MEF may be spread over several files. The first then holds the `further` ones.
+    """
 
     name: str
     text: str
     data: bytes = b""
     warnings: tuple[str, ...] = ()
+    further: tuple["Source", ...] = ()
+
+    @property
+    def files(self) -> tuple["Source", ...]:
+        """This file and the further ones."""
+        return (self, *self.further)
 
 
 def read_source(path: PathLike, limit: int = MAX_BYTES) -> Source:
@@ -60,18 +71,21 @@ def source_of(content: str | bytes, name: str, limit: int = MAX_BYTES) -> Source
     if len(content) > limit:
         raise InputError(f"the file is larger than the limit of {limit // 2**20} MB", Place(name))
     if isinstance(content, str):
-        content = content.encode(errors="backslashreplace")
+        # It is decoded already, so what an XML declaration says of its bytes no longer holds.
+        return decode(content.encode(errors="backslashreplace"), name, heed_declaration=False)
     return decode(content, name)
 
 
-def decode(data: bytes, name: str) -> Source:
-    """Decode by the byte-order mark, else as UTF-16 or UTF-8, else as Windows-1252."""
+def decode(data: bytes, name: str, heed_declaration: bool = True) -> Source:
+    """Decode by the byte-order mark or the XML declaration, else as Unicode or Windows-1252."""
     encoding = _evident_encoding(data)
+    if encoding is None and heed_declaration:
+        encoding = _declared_encoding(data, name)
     warnings = []
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError as error:
-        place = Place(name, line=data.count(b"\n", 0, error.start) + 1)
+    except UnicodeError as error:
+        place = Place(name, line=data.count(b"\n", 0, getattr(error, "start", 0)) + 1)
         if encoding:
             problem = f"the file starts as {encoding.upper()} but is not valid as such"
             raise InputError(problem, place) from None
@@ -118,6 +132,22 @@ def _evident_encoding(data: bytes) -> str | None:
         return None
     zeros_come_second = head[1::2].count(0) > head[::2].count(0)
     return "utf-16-le" if zeros_come_second else "utf-16-be"
+
+
+def _declared_encoding(data: bytes, name: str) -> str | None:
+    """The encoding that an XML declaration names, unless the declaration itself is not in it."""
+    declaration = _XML_ENCODING.match(data)
+    if declaration is None:
+        return None
+    encoding = declaration[1].decode()
+    try:
+        is_in_it = b"<?xml".decode(encoding) == "<?xml"
+    except LookupError:
+        problem = f"the encoding {quoted(encoding)} is unknown; save the file as UTF-8"
+        raise InputError(problem, Place(name, line=1)) from None
+    except UnicodeError:  # some programs declare UTF-16 and write UTF-8
+        return None
+    return encoding if is_in_it else None
 
 
 def _plain(text: str) -> str:

@@ -78,6 +78,8 @@ def _cannot_write(path: PathLike, error: OSError) -> InputError:
 
 def _is_same_file(target: Path, given: object) -> bool:
     """Whether an input comes from `target`: by any name or link, or as a file that is open."""
+    if isinstance(given, list | tuple):  # the files of one model
+        return any(_is_same_file(target, file) for file in given)
     if isinstance(given, str) and given == "-":
         given = sys.stdin
     try:

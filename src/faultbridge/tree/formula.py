@@ -26,7 +26,7 @@ NAME: /[^\W\d]\w*/
 %ignore /\s+/
 """
 # A number whose digits and exponent are few enough to be worked with exactly.
-_NUMBER = re.compile(r"\+?([0-9]{1,60}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?0*[0-9]{1,3})?")
+PLAIN_NUMBER = re.compile(r"\+?([0-9]{1,60}\.?[0-9]{0,200}|\.[0-9]{1,200})([eE][+-]?0*[0-9]{1,3})?")
 _DECIMAL_COMMA = re.compile(r"[0-9],[0-9]|^,[0-9]")
 _SIGN_OF_RULE = {"add": "+", "subtract": "-", "multiply": "*", "divide": "/", "raise_to": "^"}
 _OPERATIONS = {
@@ -94,7 +94,7 @@ def parse_quantity(
     >>> parse_quantity("2 * 500 FIT", {}, "h", None).value
     Fraction(1, 1000000)
     """
-    if _NUMBER.fullmatch(text):  # most values are plain, and then no parser has to be loaded
+    if PLAIN_NUMBER.fullmatch(text):  # most values are plain, and then no parser has to be loaded
         return Quantity(Fraction(text))
     text = text.replace("\N{MINUS SIGN}", "-")
     _check_before_parsing(text, place)
@@ -198,7 +198,7 @@ class _ExpressionEvaluator:
 
     def _apply(self, sign: str, left: Quantity, right: Quantity) -> Quantity:
         dimension = self._dimension(sign, left, right)
-        value = _combined(sign, left.value, right.value)
+        value = combined(sign, left.value, right.value)
         return Quantity(value, dimension, left.has_bare_term or right.has_bare_term)
 
     def _dimension(self, sign: str, left: Quantity, right: Quantity) -> int:
@@ -223,12 +223,12 @@ class _ExpressionEvaluator:
 
 
 def _number(text: str) -> Quantity:
-    if not _NUMBER.fullmatch(text):
+    if not PLAIN_NUMBER.fullmatch(text):
         raise OverflowError
     return Quantity(Fraction(text))
 
 
-def _combined(sign: str, left: Fraction | Formula, right: Fraction | Formula) -> Fraction | Formula:
+def combined(sign: str, left: Fraction | Formula, right: Fraction | Formula) -> Fraction | Formula:
     """The result of one operation: a number, or a formula if an operand is one."""
     if sign == "/" and right == 0:
         raise ZeroDivisionError

@@ -56,7 +56,7 @@ class Values:
                 hint = suggestion(name, self._parameters)
                 raise InputError(f"there is no param {quoted(name)}{hint}", Place(file))
             place = Place(f"the value of {quoted(name)}")
-            self._parameters[name] = _parse_setting(setting, self._time_unit, place)
+            self._parameters[name] = parse_setting(setting, self._time_unit, place)
 
     @property
     def unset(self) -> list[str]:
@@ -112,7 +112,7 @@ def setting_as_number(
     >>> setting_as_number("500 FIT", "h", None)
     Fraction(1, 2000000)
     """
-    value = _parse_setting(setting, time_unit, place).value
+    value = parse_setting(setting, time_unit, place).value
     assert isinstance(value, Fraction)
     return value
 
@@ -127,9 +127,10 @@ def formulas_among(**fields: Fraction | Formula | None) -> tuple[tuple[str, Form
     return tuple((field, value) for field, value in fields.items() if isinstance(value, Formula))
 
 
-def _parse_setting(
+def parse_setting(
     setting: str | float | Fraction, time_unit: str | None, place: Place | None
 ) -> Quantity:
+    """The value of a `--set`, with the dimension that its unit gives it."""
     text = str(setting).strip()
     quantity = parse_quantity(text, {}, time_unit or "h", place)
     _check_time_unit_is_known(text, quantity, time_unit, place)

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from faultbridge.cli.flags import Json, StrategyPath, with_options, with_slim_options
+from faultbridge.cli.flags import SEVERAL_FILES, Json, StrategyPath, with_options, with_slim_options
 from faultbridge.cli.printing import show
 from faultbridge.jobs.options import Options
 from faultbridge.slim.options import SlimOptions
@@ -16,7 +16,11 @@ def command(
     options: Options,
     slim: SlimOptions,
     model: Annotated[
-        str, Argument(metavar="MODEL", help="A fault tree, a SLIM model or a recovery file.")
+        list[str],
+        Argument(
+            metavar="MODEL...",
+            help=f"A fault tree, a SLIM model or a recovery file. {SEVERAL_FILES}",
+        ),
     ],
     output: Annotated[
         str, Option("-o", "--output", metavar="FILE", help=".jani .prism .dft .json .dot .svg .png")

@@ -15,13 +15,20 @@ from faultbridge.slim.options import SlimOptions
 
 Command = Callable[..., None]
 
+SEVERAL_FILES = "Only a model in Open-PSA MEF may be several files."
+
 TreePath = Annotated[
-    str, Argument(metavar="MODEL", help="A fault tree in Galileo or Storm's JSON; - is stdin.")
+    list[str],
+    Argument(
+        metavar="MODEL...",
+        help=f"A fault tree in Galileo, Storm's JSON or MEF; - is stdin. {SEVERAL_FILES}",
+    ),
 ]
 AnyModelPath = Annotated[
-    str,
+    list[str],
     Argument(
-        metavar="MODEL", help="A fault tree, or a SLIM, PRISM, JANI or Aldebaran file; - is stdin."
+        metavar="MODEL...",
+        help=f"A fault tree, or a SLIM, PRISM, JANI or Aldebaran file; - is stdin. {SEVERAL_FILES}",
     ),
 ]
 RecoveryPath = Annotated[str, Argument(metavar="FILE.json", help="A recovery file; - is stdin.")]
@@ -34,7 +41,8 @@ StrategyPath = Annotated[
     ),
 ]
 Top = Annotated[
-    str | None, Option("--top", metavar="NODE", help="Observe this node instead of the top.")
+    str | None,
+    Option("--top", metavar="NODE", help="Observe this node instead of the top; MEF: the top."),
 ]
 TimeTexts = Annotated[
     list[str] | None,
@@ -96,6 +104,9 @@ def _options(
     time_unit: Annotated[
         str | None, Option(metavar="UNIT", help="The tree's rates are per s, min, h, d, wk or y.")
     ] = None,
+    top: Annotated[
+        str | None, Option("--top", metavar="NODE", help="MEF: the top, if there are several.")
+    ] = None,
     no_reduce: Annotated[bool, Option("--no-reduce", help="Switch every reduction off.")] = False,
     timeout: Annotated[
         float | None, Option(metavar="SECONDS", help="Stop after this time.")
@@ -110,6 +121,7 @@ def _options(
         dormancy=dormancy,
         parameters=assignments("--set", settings or ()),
         time_unit=time_unit,
+        top=top,
         reduce=not no_reduce,
         timeout=timeout,
         memory=None if memory is None else _megabytes(memory),
@@ -153,10 +165,11 @@ def _with_flags_for(
 ) -> Command:
     """The command with the parameters of `build` in place of one of its own, which `build` makes.
 
-    Typer finds a command's flags in its signature.
+    Typer finds a command's flags in its signature. One of its own hides a common one of that name.
     """
-    flags = [flag for flag in _keyword_parameters(build) if flag.name not in without]
     own = [each for each in _keyword_parameters(command) if each.name != parameter]
+    left_out = {*without, *(each.name for each in own)}
+    flags = [flag for flag in _keyword_parameters(build) if flag.name not in left_out]
 
     def extended(**arguments: Any) -> None:
         values = {flag.name: arguments.pop(flag.name) for flag in flags}

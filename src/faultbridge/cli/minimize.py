@@ -38,7 +38,8 @@ def command(
         float, Option(metavar="S", help="How long the exact method may search.")
     ] = 60,
     model: Annotated[
-        str | None, Option(metavar="TREE", help="Only this tree's inputs count.")
+        list[str] | None,
+        Option(metavar="TREE", help="Only this tree's inputs count; repeatable for MEF's files."),
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -57,7 +57,7 @@ def _check_flags(request: ModelRequest, kind: FileKind) -> None:
     slim_flags = "--root, --no-blocking, --open-inputs or --time-step"
     uses = [
         _FlagUse("--strategy", request.strategy is not None),
-        _FlagUse("--top", request.top is not None),
+        _FlagUse("--top", request.top is not None or options.top is not None),
         _FlagUse("--semantics", options.semantics != "nddft"),
         _FlagUse("--ties", options.ties is not None),
         _FlagUse("--dormancy", options.dormancy is not None),
@@ -93,7 +93,7 @@ def _explore_as(kind: FileKind, request: ModelRequest) -> ExploredModel:
 def _explore_tree(request: ModelRequest) -> ExploredModel:
     from faultbridge.effects.sources.tree import MOST_STATES, from_tree
 
-    tree = load_tree(request.source, request.options)
+    tree = load_tree(request.source, request.options, top=request.top)
     system = Pipeline(tree, request.options).check(request.strategy, request.top)
     if request.top is not None:
         system = system.subsystem(system.outputs)

@@ -12,7 +12,13 @@ from faultbridge.encode.prism import to_prism
 from faultbridge.encode.tree import encode
 from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
-from faultbridge.jobs.pipeline import Pipeline, load_tree, tree_as_written, with_defaults
+from faultbridge.jobs.pipeline import (
+    Pipeline,
+    check_top_can_be_chosen,
+    load_tree,
+    tree_as_written,
+    with_defaults,
+)
 from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.recovery.automaton import Strategy
@@ -99,6 +105,7 @@ def export_model(
         options=options,
     )
     _check_is_possible(conversion, output)
+    check_top_can_be_chosen(source, options)
     check_output(output, _KIND_OF_FORMAT[conversion.format], [model, strategy])
     converted = in_worker(options, partial(_convert, conversion, painter))
     write_whole(output, converted.data)

@@ -168,8 +168,10 @@ def _with_probabilities(row: FailureMode, figures: TopFailure) -> FailureMode:
 
 def _files_among(inputs: Iterable[object]) -> tuple[str, ...]:
     """The absolute paths of the inputs that are files, named or open."""
-    files = []
+    files: list[str] = []
     for given in inputs:
+        if isinstance(given, list | tuple):  # the files of one model
+            files += _files_among(given)
         path = given if isinstance(given, str | os.PathLike) else getattr(given, "name", None)
         if isinstance(path, str | os.PathLike) and not is_text(path):
             files.append(os.path.abspath(path))

@@ -2,12 +2,14 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import PurePath
 from typing import IO, Any, Protocol, cast, runtime_checkable
 
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.runtime.errors import InputError
+from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.file_kinds import is_read_as_mef, starts_as_xml
 from faultbridge.runtime.files import MAX_BYTES, PathLike, Source, read_source, source_of
 
 # An Aldebaran file spells out its state space, so it may be larger than the other models.
@@ -32,7 +34,8 @@ class HasStrategy(Protocol):
 
 # A path, the text itself, an open file, or JSON that is already parsed.
 Document = PathLike | bytes | IO[str] | IO[bytes] | Mapping[str, Any]
-ModelInput = Document | HasGalileo
+# Several documents are the files of one model in MEF.
+ModelInput = Document | Sequence[Document] | HasGalileo
 StrategyInput = Document | Strategy | HasStrategy
 
 
@@ -42,7 +45,9 @@ def read_model(model: ModelInput | StrategyInput) -> Source:
         return source_of(model.galileo, "<rewritten tree>")
     if isinstance(model, Strategy | HasStrategy):
         return read_strategy(model)
-    return _read_document(model, "a model")
+    if isinstance(model, list | tuple):
+        return _read_files_of_model(model)
+    return _read_document(cast(Document, model), "a model")
 
 
 def as_models(models: ModelInput | Iterable[ModelInput]) -> list[ModelInput]:
@@ -76,14 +81,15 @@ def load_strategy(strategy: StrategyInput | None) -> Strategy | None:
 def is_text(given: object) -> bool:
     """Whether a string is the content of a file and not its name.
 
-    Every model and recovery file has a semicolon, a line end or a brace at its start.
+    Every model and recovery file has a semicolon, a line end, or a brace or XML at its start.
 
     >>> is_text("toplevel A; A lambda=1;"), is_text("missing.dft")
     (True, False)
     """
     if not isinstance(given, str):
         return False
-    looks_like_content = ";" in given or "\n" in given.strip() or given.lstrip().startswith("{")
+    starts_as_content = given.lstrip().startswith("{") or starts_as_xml(given)
+    looks_like_content = ";" in given or "\n" in given.strip() or starts_as_content
     return looks_like_content and not os.path.lexists(given)
 
 
@@ -93,6 +99,29 @@ def _held_strategy(holder: Strategy | HasStrategy) -> Strategy:
     if holder.strategy is None:
         raise InputError("this result holds no strategy: its claims are in fixed order")
     return holder.strategy
+
+
+def _read_files_of_model(documents: Sequence[Document]) -> Source:
+    if not documents:
+        raise InputError("the list of a model's files is empty")
+    files: list[Source] = []
+    size = 0
+    for document in documents:
+        file = _read_document(document, "a model")
+        files.append(file)
+        size += len(file.data)
+        if len(documents) > 1:
+            _check_is_one_of_several(file, size)
+    return replace(files[0], further=tuple(files[1:]))
+
+
+def _check_is_one_of_several(file: Source, size_so_far: int) -> None:
+    if not is_read_as_mef(file):
+        problem = "several files are given as one model, which only Open-PSA MEF allows"
+        raise InputError(f"{problem}, and this file is not MEF", Place(file.name))
+    if size_so_far > MAX_BYTES:
+        problem = f"the model's files together are larger than the limit of {MAX_BYTES // 2**20} MB"
+        raise InputError(problem, Place(file.name))
 
 
 def _read_document(document: Document, what: str) -> Source:

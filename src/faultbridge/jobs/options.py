@@ -16,7 +16,8 @@ class Options:
     `ties` and `dormancy` replace the semantics' defaults for bare priority gates and for a missing
     `dorm`. `parameters` are the values of the file's `param`s. Without `reduce` the whole tree is
     built as it is written. `timeout` is in seconds and `memory` in megabytes. `time_unit` says per
-    what the file's rates are given: "s", "min", "h", "d", "wk" or "y".
+    what the file's rates are given: "s", "min", "h", "d", "wk" or "y". `top` chooses the
+    top of a model in Open-PSA MEF.
     """
 
     semantics: Literal["nddft", "dft"] = "nddft"
@@ -27,6 +28,7 @@ class Options:
     timeout: float | None = None
     memory: float | None = None
     time_unit: str | None = None
+    top: str | None = None
 
     def __post_init__(self) -> None:
         if self.semantics not in ("nddft", "dft"):

@@ -13,12 +13,12 @@ from faultbridge.reduce.modules.split import Split, split
 from faultbridge.reduce.rules.rewrite import rewrite
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
-from faultbridge.runtime.file_kinds import FileKind, kind_of_model
+from faultbridge.runtime.file_kinds import FileKind, is_read_as_mef, kind_of_model
 from faultbridge.runtime.files import Source
 from faultbridge.tree.defaults import resolve
 from faultbridge.tree.formats.read import parse_tree
 from faultbridge.tree.formula import parse_number
-from faultbridge.tree.model import NO_OUTPUT, FaultTree
+from faultbridge.tree.model import NO_OUTPUT, FaultTree, Kind
 from faultbridge.tree.semantics.system import System, system_of
 from faultbridge.tree.validate import LARGEST, SMALLEST
 
@@ -27,25 +27,48 @@ if TYPE_CHECKING:
     from faultbridge.measures.lifetime import Lifetime
 
 
-def load_tree(source: Source, options: Options, symbolic: bool = False) -> FaultTree:
+def load_tree(
+    source: Source,
+    options: Options,
+    symbolic: bool = False,
+    *,
+    top: str | None = None,
+    negation: bool = False,
+) -> FaultTree:
     """Step 1, read: the tree in a text, with its defaults filled in.
 
-    Only a `symbolic` job may leave params without a value.
+    Only a `symbolic` job may leave params without a value, and only one that can solve `negation`
+    gets a tree with a not gate. `top` is the node that the job observes. It is the top of a model
+    in MEF, unless the options choose one.
     """
-    tree = tree_as_written(source, options)
+    tree = tree_as_written(source, options, top=top, negation=negation)
     if not symbolic:
         _check_params_have_values(tree, source)
     return with_defaults(tree, options)
 
 
-def tree_as_written(source: Source, options: Options) -> FaultTree:
+def tree_as_written(
+    source: Source, options: Options, *, top: str | None = None, negation: bool = False
+) -> FaultTree:
     """The tree in a text, with what the text leaves open still open."""
     progress.report("reading the tree")
+    check_top_can_be_chosen(source, options)
+    chosen_top = top if options.top is None else options.top
     try:
-        return parse_tree(source, options.parameters, options.time_unit)
+        tree = parse_tree(source, options.parameters, options.time_unit, chosen_top)
     except InputError:
         _check_is_no_other_kind_of_model(source)
         raise
+    if not negation:
+        _check_is_coherent(tree)
+    return tree
+
+
+def check_top_can_be_chosen(source: Source, options: Options) -> None:
+    """Refuse the options' `top` for a file of any format but MEF."""
+    if options.top is not None and not is_read_as_mef(source):
+        problem = "--top chooses the top of a model in Open-PSA MEF here, and this is none"
+        raise InputError(problem, Place(source.name))
 
 
 def with_defaults(tree: FaultTree, options: Options) -> FaultTree:
@@ -134,6 +157,13 @@ def _check_is_no_other_kind_of_model(source: Source) -> None:
     )
     problem = f"this is {kind}, not a fault tree; {takers} it"
     raise InputError(problem, Place(source.name)) from None
+
+
+def _check_is_coherent(tree: FaultTree) -> None:
+    if not tree.is_coherent:
+        negation = tree.gates([Kind.NOT])[0]
+        problem = f"{quoted(negation.name)} is a negation, so the tree is not coherent"
+        raise InputError(f"{problem}; only `analyze` takes not, xor, nand and nor", negation.place)
 
 
 def _check_params_have_values(tree: FaultTree, source: Source) -> None:

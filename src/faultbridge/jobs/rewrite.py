@@ -12,8 +12,8 @@ from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.reduce.rules import rewrite as rules
 from faultbridge.runtime import progress
-from faultbridge.runtime.errors import listed
-from faultbridge.runtime.file_kinds import FileKind
+from faultbridge.runtime.errors import InputError, Place, listed
+from faultbridge.runtime.file_kinds import FileKind, has_mef_suffix
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.tree.formats.storm_names import with_storm_names
@@ -65,10 +65,17 @@ def rewrite(
     source = read_model(model)
     if output is not None:
         check_output(output, FileKind.TREE, [model])
+        _check_can_be_read_back(output)
     result = in_worker(options, partial(_rewrite, source, options, explain))
     if output is not None:
         write_whole(output, result.galileo)
     return result
+
+
+def _check_can_be_read_back(output: PathLike) -> None:
+    if has_mef_suffix(output):
+        problem = "the new tree is written as Galileo, but a file of this name is read as MEF"
+        raise InputError(f"{problem}; end the name in .dft", Place(str(output)))
 
 
 def _rewrite(source: Source, options: Options, explain: bool) -> RewriteResult:

@@ -8,6 +8,7 @@ from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.jobs.results import Result, json_time_unit
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime.errors import InputError, Place
+from faultbridge.runtime.file_kinds import is_read_as_mef
 from faultbridge.runtime.files import Source
 from faultbridge.tree.formats.read import parse_tree
 from faultbridge.tree.formats.values import setting_as_number
@@ -66,6 +67,9 @@ class SymbolicResult(Result):
 
 def open_tree(source: Source, options: Options) -> FaultTree:
     """The tree with all its params open, except those that need a value, as in `phases=`."""
+    if is_read_as_mef(source):
+        problem = "--symbolic needs a param that can stay open, and in MEF each has a value"
+        raise InputError(problem, Place(source.name))
     needed = dict(options.parameters)
     for name in options.parameters:
         others = {other: value for other, value in needed.items() if other != name}

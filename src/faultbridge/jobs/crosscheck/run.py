@@ -12,6 +12,8 @@ from faultbridge.jobs.inputs import ModelInput, as_models, is_text, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.runtime import worker
 from faultbridge.runtime.errors import InputError, LimitError, Place
+from faultbridge.runtime.file_kinds import has_mef_suffix, holds_mef
+from faultbridge.runtime.files import read_source
 
 # For each computation, unless the options say otherwise.
 _SECONDS = 20.0
@@ -75,7 +77,17 @@ def _files_at(path: Path) -> list[Path]:
         if not os.path.exists(path) and str(path) != "-":
             raise InputError("there is no such file or folder", Place(str(path)))
         return [path]
-    files = sorted(file for file in path.rglob("*") if file.suffix.lower() in _TREE_SUFFIXES)
+    files = sorted(file for file in path.rglob("*") if _may_be_a_tree(file))
     if not files:
-        raise InputError("there is no .dft or .json file in it", Place(str(path)))
+        raise InputError("there is no .dft or .json file in it, and none in MEF", Place(str(path)))
     return files
+
+
+def _may_be_a_tree(file: Path) -> bool:
+    """Many programs write .xml, so there the text has to tell."""
+    if not has_mef_suffix(file):
+        return file.suffix.lower() in _TREE_SUFFIXES
+    try:
+        return holds_mef(read_source(file).text)
+    except InputError:  # the table will say why it cannot be read
+        return True

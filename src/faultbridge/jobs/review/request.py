@@ -52,5 +52,10 @@ def read_request(
 
 
 def identify(source: Source) -> FileIdentity:
-    """What lets the reader of a report find an input again, without revealing its folder."""
-    return FileIdentity(PurePath(source.name).name, hashlib.sha256(source.data).hexdigest())
+    """What lets the reader of a report find an input again, without revealing its folder.
+
+    The hash of several files is that of their bytes one after the other.
+    """
+    names = " + ".join(PurePath(file.name).name for file in source.files)
+    data = b"".join(file.data for file in source.files)
+    return FileIdentity(names, hashlib.sha256(data).hexdigest())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import partial
+from pathlib import PurePath
 
 from faultbridge.jobs.inputs import ModelInput, StrategyInput
 from faultbridge.jobs.options import Options
@@ -11,7 +12,7 @@ from faultbridge.jobs.review.curves import unreliability_curves
 from faultbridge.jobs.review.machine_groups import machine_groups
 from faultbridge.jobs.review.provenance import provenance_of
 from faultbridge.jobs.review.ranking import rank_events
-from faultbridge.jobs.review.request import ReviewRequest, identify, read_request
+from faultbridge.jobs.review.request import ReviewRequest, read_request
 from faultbridge.jobs.review.result import Review, ReviewDetails
 from faultbridge.jobs.review.subsystems import review_effects
 from faultbridge.jobs.running import in_worker
@@ -76,8 +77,10 @@ def _details(
 
 def _without_folder(warnings: Iterable[str], model: Source) -> tuple[str, ...]:
     """The warnings for the page, which is handed to others and has to be the same anywhere."""
-    file_name = identify(model).name
-    return _each_once(warning.replace(model.name, file_name) for warning in warnings)
+    for file in model.files:
+        file_name = PurePath(file.name).name
+        warnings = [warning.replace(file.name, file_name) for warning in warnings]
+    return _each_once(warnings)
 
 
 def _each_once(warnings: Iterable[str]) -> tuple[str, ...]:

@@ -9,10 +9,16 @@ from typing import cast
 from faultbridge.jobs.inputs import ModelInput, is_text, read_model
 from faultbridge.jobs.sweep.csv_lines import find_header
 from faultbridge.runtime.errors import InputError, Place
-from faultbridge.runtime.file_kinds import FileKind, kind_of_model
+from faultbridge.runtime.file_kinds import (
+    MEF_SUFFIXES,
+    FileKind,
+    holds_mef,
+    is_read_as_mef,
+    kind_of_model,
+)
 from faultbridge.runtime.files import Source, read_source
 
-_TREE_SUFFIXES = (".dft", ".json")
+_TREE_SUFFIXES = (".dft", ".json", *MEF_SUFFIXES)
 
 
 @dataclass(frozen=True)
@@ -59,9 +65,10 @@ def _files_at(path: str) -> list[SweptModel]:
     if not os.path.isdir(path):
         return [_read_file(path)]
     files = [_read_file(str(file)) for file in _candidates_in(Path(path))]
-    trees = [file for file in files if not _is_a_result(file.source)]
+    trees = [file for file in files if not _is_no_tree(file.source)]
     if not trees:
-        raise InputError("the folder holds no fault tree in a .dft or .json file", Place(path))
+        problem = "the folder holds no fault tree in a .dft, .json, .xml or .opsa file"
+        raise InputError(problem, Place(path))
     return trees
 
 
@@ -85,10 +92,12 @@ def _read_file(path: str) -> SweptModel:
         return SweptModel(name, error, path)
 
 
-def _is_a_result(source: Source | InputError) -> bool:
-    """Whether a file is a recovery file or a sweep's table, which may well lie among the trees."""
+def _is_no_tree(source: Source | InputError) -> bool:
+    """Whether it is a recovery file, a sweep's table or other XML, which may lie among trees."""
     if isinstance(source, InputError):
         return False
+    if is_read_as_mef(source):
+        return not holds_mef(source.text)
     return kind_of_model(source) is FileKind.RECOVERY or find_header(source.text) is not None
 
 

@@ -76,10 +76,11 @@ def _with_parsed_parameters(options: Options) -> Options:
 
 
 def _jobs_of(model: SweptModel, points: Sequence[GridPoint], options: Options) -> list[SweepJob]:
-    text = model.source.text if isinstance(model.source, Source) else None
+    files = model.source.files if isinstance(model.source, Source) else ()
+    texts = [file.text for file in files]
     # The limits decide whether there is a result, but not what it is.
     without_limits = replace(options, timeout=None, memory=None)
-    model_key = fingerprint(model.name, text, (release(), without_limits))
+    model_key = fingerprint(model.name, texts, (release(), without_limits))
     jobs = []
     for point in points:
         options_at_point = replace(options, parameters={**options.parameters, **point})

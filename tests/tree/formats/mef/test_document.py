@@ -113,6 +113,11 @@ def test_a_file_that_cannot_be_read_as_it_is(content, message):
         read(content)
 
 
+def test_an_empty_file_is_called_so():
+    with pytest.raises(InputError, match="model.XML: the file is empty"):
+        parse_tree(source_of("\n", "model.XML"))
+
+
 def test_a_name_in_galileo_may_start_like_a_tag():
     assert read("<A> lambda=1; toplevel <A>;").top == "<A>"
 

@@ -33,6 +33,8 @@ _SEVERAL_FILES = "for a model in several files, give them all as arguments"
 
 def parse_document(source: Source) -> XmlElement:
     """The root element of a file."""
+    if not source.text.strip():
+        raise InputError("the file is empty", Place(source.name))
     return _DocumentParser(source).parse()
 
 

@@ -9,7 +9,7 @@ from faultbridge.measures.grid import geometric_grid
 from faultbridge.measures.levels import heights
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime.errors import InternalError
-from faultbridge.storm.space import Matrix
+from faultbridge.storm.matrix import Matrix
 
 GRID = geometric_grid(first=2**-6, last=8, per_octave=2)
 T = GRID.times

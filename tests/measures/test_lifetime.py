@@ -16,8 +16,8 @@ import faultbridge
 from faultbridge import InputError, Options
 from faultbridge.jobs import analyze as job
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.measures.blocks import PartSolver
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.measures.part_solver import PartSolver
 from faultbridge.runtime.errors import InternalError
 from faultbridge.runtime.files import Source
 

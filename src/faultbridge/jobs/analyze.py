@@ -121,7 +121,7 @@ def _analyze_source(
     top: str | None,
     symbolic: bool,
 ) -> AnalysisResult | SymbolicResult:
-    tree = load_tree(source, options, symbolic=True, top=top)
+    tree = load_tree(source, options, symbolic=True, top=top, negation=True)
     if any(node.formulas for node in tree.nodes.values()):
         if times:
             raise _times_need_values(tree, source)

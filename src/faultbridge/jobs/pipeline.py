@@ -9,7 +9,7 @@ from faultbridge.jobs.options import Options
 from faultbridge.jobs.strategy_fit import check_strategy_fits
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
-from faultbridge.reduce.modules.split import Split, split
+from faultbridge.reduce.modules.split import Split, split, split_with_negation
 from faultbridge.reduce.rules.rewrite import rewrite
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
@@ -23,8 +23,8 @@ from faultbridge.tree.semantics.system import System, system_of
 from faultbridge.tree.validate import LARGEST, SMALLEST
 
 if TYPE_CHECKING:
-    from faultbridge.measures.blocks import PartSolver
     from faultbridge.measures.lifetime import Lifetime
+    from faultbridge.measures.part_solver import PartSolver
 
 
 def load_tree(
@@ -113,7 +113,7 @@ class Pipeline:
         With `keep_events` or a strategy, the same events fail in each round as in the user's tree.
         """
         as_written = self.check(strategy, top)  # so that a refusal speaks of the user's own nodes
-        if not self.reduce:
+        if not self.reduce or not self.tree.is_coherent:
             return as_written
         progress.report("rewriting")
         rewritten = rewrite(
@@ -128,6 +128,8 @@ class Pipeline:
     def split(self, system: System) -> Split:
         """Step 4: the system as independent parts under a static top."""
         progress.report("splitting")
+        if not self.tree.is_coherent:
+            return split_with_negation(system)
         return split(system) if self.reduce else Split.whole(system)
 
     def solve(self, parts: Split) -> "Lifetime":
@@ -139,7 +141,7 @@ class Pipeline:
     @cached_property
     def part_solver(self) -> "PartSolver":
         """What builds the parts and remembers them. Storm is loaded only when this is needed."""
-        from faultbridge.measures.blocks import PartSolver
+        from faultbridge.measures.part_solver import PartSolver
 
         return PartSolver(self.reductions)
 

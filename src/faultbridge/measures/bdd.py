@@ -1,26 +1,33 @@
-"""The static top as a reduced ordered binary decision diagram (BDD), which OxiDD builds.
+"""A module of the static top as a reduced ordered binary decision diagram (BDD), built by OxiDD.
 
 See Bryant, "Graph-Based Algorithms for Boolean Function Manipulation", and for fault trees Rauzy,
 "New algorithms for fault trees analysis". A variable is true if its event or output has failed.
 """
 
 import contextlib
+import operator
 import os
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, reduce
+from typing import TYPE_CHECKING, NamedTuple
 
-from faultbridge.reduce.modules.split import Split
+import numpy as np
+
+from faultbridge.encode.evaluate import Indices
+from faultbridge.measures.arithmetic import FAILED, WORKS
+from faultbridge.measures.variable_order import ORDERS, NumberedLogic
+from faultbridge.reduce.modules.static_top import NEGATION
 from faultbridge.runtime.errors import LimitError
 from faultbridge.runtime.memory import MEGABYTE, address_space_limit
+from faultbridge.runtime.scratch import scratch_file
 
 if TYPE_CHECKING:
     from oxidd.bdd import BDDFunction, BDDManager
 
-# OxiDD reserves its whole table of nodes at the start. The small one is enough for most trees,
-# and is full within a few hundredths of a second otherwise.
-_SMALL_TABLE = 2**16
-_LARGEST_TABLE = 2**24
-_CACHE_ENTRIES = 2**16
+# The nodes that OxiDD reserves at the start. Every order of the variables is tried in one table
+# before any in the next, so a bad order costs little more than a good one.
+_TABLES = (2**16, 2**22, 2**24)
+_NODES_PER_CACHE_ENTRY = 16
 
 # OxiDD starts a helper thread with the stack that this variable gives. That thread stays idle
 # here: operations recurse on the stack of their caller.
@@ -35,31 +42,96 @@ _BYTES_PER_VARIABLE = 1024
 _FIXED_BYTES = 144 * MEGABYTE  # mostly the two heaps that glibc reserves for its two threads
 
 
-def build_bdd(split: Split, variables: Sequence[str]) -> "BDDFunction":
-    """The BDD that is true where the top has failed. Variable i is the leaf `variables[i]`."""
-    with contextlib.suppress(MemoryError):
-        return _top_function(split, variables, _nodes_that_fit(_SMALL_TABLE, len(variables)))
-    capacity = _nodes_that_fit(_LARGEST_TABLE, len(variables))
-    with contextlib.suppress(MemoryError):
-        return _top_function(split, variables, capacity)
+class Bdd(NamedTuple):
+    """A BDD as arrays with an entry for each node. Nodes 0 and 1 are `WORKS` and `FAILED`.
+
+    A node asks about the leaf `order[level]`. The two terminal nodes have the level `len(order)`.
+    """
+
+    order: list[int]
+    level: Indices
+    if_failed: Indices
+    if_works: Indices
+    root: int
+
+
+def build_bdd(logic: NumberedLogic, together: Callable[[int], Sequence[int]]) -> Bdd:
+    """The BDD that is true where the top of the logic has failed.
+
+    `together` gives for a leaf all those that have to be its neighbours in the order, with itself.
+    """
+
+    @cache
+    def order_by(heuristic: Callable[[NumberedLogic], list[int]]) -> tuple[int, ...]:
+        return tuple(dict.fromkeys(each for leaf in heuristic(logic) for each in together(leaf)))
+
+    for table in _TABLES:
+        capacity = _nodes_that_fit(table, logic.leaves)
+        tried = set()
+        for heuristic in ORDERS:
+            order = order_by(heuristic)
+            if order not in tried:
+                tried.add(order)
+                with contextlib.suppress(MemoryError):
+                    return _as_arrays(top_function(logic, order, capacity), list(order))
+        if capacity < table:
+            break
     problem = f"the decision diagram of the static top has more than {capacity:,} nodes"
-    if capacity < _LARGEST_TABLE:
+    if capacity < table:
         problem += ", which is all that the limit on address space (ulimit -v) has room for"
     raise LimitError(problem)
 
 
-def _top_function(split: Split, variables: Sequence[str], capacity: int) -> "BDDFunction":
-    """Raises a MemoryError if the BDD needs more nodes than `capacity`."""
+def top_function(logic: NumberedLogic, order: Sequence[int], capacity: int) -> "BDDFunction":
+    """OxiDD's BDD for one order. Raises a MemoryError if it needs more nodes than `capacity`."""
     from oxidd.bdd import BDDManager
 
     with _small_stack_by_default():
-        manager = BDDManager(capacity, _CACHE_ENTRIES, threads=1)
-    manager.add_vars(len(variables))
-    function_of = {name: manager.var(number) for number, name in enumerate(variables)}
-    for gate, (threshold, children) in split.logic.items():
-        inputs = [function_of[child] for child in children]
-        function_of[gate] = _at_least(threshold, inputs, manager)
-    return function_of[split.top]
+        manager = BDDManager(capacity, max(capacity // _NODES_PER_CACHE_ENTRY, 1), threads=1)
+    manager.add_vars(len(order))
+    function_of = {leaf: manager.var(level) for level, leaf in enumerate(order)}
+    last_user = {node: gate for gate, (_, inputs) in enumerate(logic.gates) for node in inputs}
+    for gate, (threshold, inputs) in enumerate(logic.gates):
+        functions = [function_of[node] for node in inputs]
+        result = (
+            ~functions[0] if threshold == NEGATION else _at_least(threshold, functions, manager)
+        )
+        function_of[logic.leaves + gate] = result
+        for node in inputs:
+            if last_user[node] == gate:  # so that OxiDD can use its nodes again
+                function_of.pop(node, None)
+    return function_of[logic.top]
+
+
+def _as_arrays(top: "BDDFunction", order: list[int]) -> Bdd:
+    """Read a BDD in bulk, from its text in the format DDDMP.
+
+    That lists the terminal nodes first. Any other line has a node's number, the position of its
+    variable among those in use, and its two successors.
+    """
+    if top.node_var() is None:
+        level = np.full(2, len(order))
+        terminals = np.array([WORKS, FAILED])
+        return Bdd(order, level, terminals, terminals, root=FAILED if top.valid() else WORKS)
+    with scratch_file() as (path, file):
+        top.manager.export_dddmp(path, [top], ascii=True)
+        file.seek(0)
+        header, body = file.read().split(b".nodes\n")
+    fields = {key: values for key, *values in map(bytes.split, header.splitlines())}
+    first_terminal, _, lines = body.removesuffix(b".end\n").split(b"\n", 2)
+    table = np.fromstring(lines, dtype=np.intp, sep=" ").reshape(-1, 4)
+
+    # DDDMP counts from 1, and may list the two terminal nodes in either order.
+    number_of = np.arange(-1, len(table) + 2)
+    number_of[1:3] = (FAILED, WORKS) if b"T" in first_terminal else (WORKS, FAILED)
+    levels_in_use = np.array(fields[b".ids"], dtype=np.intp)
+    return Bdd(
+        order,
+        level=np.append([len(order)] * 2, levels_in_use[table[:, 1]]),
+        if_failed=np.append([WORKS, FAILED], number_of[table[:, 2]]),
+        if_works=np.append([WORKS, FAILED], number_of[table[:, 3]]),
+        root=int(fields[b".rootids"][0]) - 1,
+    )
 
 
 def _at_least(
@@ -68,12 +140,14 @@ def _at_least(
     """The function that is true where at least `threshold` of the inputs are.
 
     By Shannon expansion, k of n inputs are true if the last is and k - 1 of the others are,
-    or if k of the others are. AND and OR are the cases k = n and k = 1.
+    or if k of the others are.
     """
     always = manager.true()
     never = manager.false()
     # From the last variable upwards, each step only puts nodes on top of those that exist.
     ordered = sorted(inputs, key=lambda function: -(function.node_var() or 0))
+    if threshold in (1, len(ordered)):
+        return reduce(operator.or_ if threshold == 1 else operator.and_, ordered)
     reached = {0: always}  # for each count, whether that many of the inputs so far are true
     for seen, function in enumerate(ordered, 1):
         unseen = len(ordered) - seen

@@ -9,7 +9,7 @@ solved one state after the other: each is a scalar equation once its neighbours'
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from faultbridge.encode.evaluate import Indices
 from faultbridge.measures.grid import Floats, Grid
 from faultbridge.measures.levels import GraphLevel, graph_levels, heights
-from faultbridge.storm.space import Matrix
+from faultbridge.storm.matrix import Matrix
 
 Flags = NDArray[np.bool_]
 
@@ -59,6 +59,20 @@ class Chain:
     def is_determined(self) -> bool:
         """Whether no choice is open."""
         return not self.choosing.any()
+
+    @cached_property
+    def is_failure(self) -> Flags:
+        """For each edge, whether it is a spontaneous failure."""
+        passes_a_phase = self.phases[self.target] > self.phases[self.source]
+        is_failure: Flags = self.timed[self.source] & ~passes_a_phase
+        return is_failure
+
+    def stopped_in(self, is_final: Flags) -> "Chain":
+        """The chain without the edges that leave these timed nodes."""
+        kept = ~is_final[self.source]
+        return replace(
+            self, source=self.source[kept], target=self.target[kept], weight=self.weight[kept]
+        )
 
     def distribution(self, grid: Grid) -> Floats:
         """The probability of each pattern over time, as [pattern, time]. No choice may be open."""
@@ -112,12 +126,10 @@ class Chain:
 
     def fewest_failures(self) -> Floats:
         """For each pattern, the fewest spontaneous failures that lead to it: a shortest path."""
-        passes_a_phase = self.phases[self.target] > self.phases[self.source]
-        is_failure = self.timed[self.source] & ~passes_a_phase
         distance = np.full(self.size, np.inf)
         distance[self.initial] = 0
         for level in self._forward_levels:
-            by_edge = distance[level.neighbours] + is_failure[level.edges]
+            by_edge = distance[level.neighbours] + self.is_failure[level.edges]
             distance[level.nodes] = np.minimum.reduceat(by_edge, level.starts)
         fewest = np.full(self.pattern_count, np.inf)
         np.minimum.at(fewest, self.pattern[self.timed], distance[self.timed])

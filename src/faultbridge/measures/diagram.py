@@ -1,135 +1,136 @@
-"""The static top as a multi-valued decision diagram over independent blocks.
+"""A module of the static top as a multi-valued decision diagram over independent inputs.
 
-A block is a dynamic part or a plain event. The outputs of one part depend on each other, so a
-BDD with a variable for each output cannot be evaluated by multiplying probabilities. Here a node
-looks at all outputs of one block at once, and then it can.
+The outputs of one part depend on each other, so a BDD with a variable for each output cannot be
+evaluated by multiplying probabilities. Here a node looks at all outputs of one input at once, and
+then it can. The nodes that look at one input form a layer, which numpy evaluates in one step.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
-from faultbridge.measures.bdd import build_bdd
-from faultbridge.reduce.modules.split import Split
-from faultbridge.runtime.graphs import strongly_connected
+import numpy as np
 
-T = TypeVar("T")
-BddNode = Any  # one of OxiDD's, which is loaded only for a tree that has a static top
-Outputs = tuple[str, ...]  # the nodes of a block that the static top looks at
-Pattern = tuple[bool, ...]  # for each output of a block, whether it has failed
+from faultbridge.encode.evaluate import Indices
+from faultbridge.measures.arithmetic import FAILED, WORKS, Arithmetic, Pattern
+from faultbridge.measures.bdd import Bdd, build_bdd
+from faultbridge.measures.grid import Floats
+from faultbridge.measures.variable_order import NumberedLogic
+from faultbridge.measures.vote import RowsOfInput
 
-# The numbers of a diagram's two terminal nodes, and of the two patterns of a single output.
-WORKS = 0
-FAILED = 1
-SINGLE_OUTPUT: list[Pattern] = [(False,), (True,)]
-
-_FIRST_DECISION = 2
+_TERMINAL_NODES = 2
 
 
-class DecisionNode(NamedTuple):
-    """A node that looks at one block. It has a successor for each of that block's patterns."""
+class DiagramLayer(NamedTuple):
+    """The `nodes` that look at one input, which is known by its `position` among the inputs.
 
-    block: int
-    successors: list[int]
-
-
-@dataclass(frozen=True)
-class Diagram:
-    """A decision diagram that tells from the patterns of the blocks whether the top has failed.
-
-    Nodes are known by number: `WORKS`, `FAILED`, and then the `decisions`, successors first.
+    `successors` is indexed [pattern of the input, node].
     """
 
-    decisions: Sequence[DecisionNode]
+    position: int
+    nodes: slice
+    successors: Indices
+
+
+class DiagramLayers(NamedTuple):
+    """A decision diagram with no names in it. Its `layers` come from the bottom up."""
+
+    layers: list[DiagramLayer]
+    size: int
     root: int
 
-    def fold(self, works: T, failed: T, combine: Callable[[int, list[T]], T]) -> T:
-        """The value of the root, computed bottom-up from the values of the two terminal nodes.
 
-        A node's value is `combine` of its block and the values of its successors.
-        """
-        last_user = self._last_user
-        values = {WORKS: works, FAILED: failed}
-        for number, (block, successors) in enumerate(self.decisions, _FIRST_DECISION):
-            values[number] = combine(block, [values[successor] for successor in successors])
-            for successor in successors:
-                if last_user[successor] == number:  # a value can be a long curve, so free it
-                    values.pop(successor, None)
-        return values[self.root]
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """A decision diagram that tells from the patterns of its `inputs` whether a gate has failed."""
 
-    @cached_property
-    def _last_user(self) -> list[int]:
-        """For each node, the last node that has it as a successor."""
-        last_user = [0] * (_FIRST_DECISION + len(self.decisions))
-        for number, node in enumerate(self.decisions, _FIRST_DECISION):
-            for successor in node.successors:
-                last_user[successor] = number
-        return last_user
+    inputs: tuple[int, ...]
+    shape: DiagramLayers
+
+    @property
+    def rows_needed(self) -> int:
+        """How many rows of figures an evaluation holds at once."""
+        return 2 * self.shape.size
+
+    def evaluate(self, rows_of: RowsOfInput, width: int, arithmetic: Arithmetic) -> Floats:
+        """The rows `WORKS` and `FAILED`, by Shannon expansion from the terminal nodes upwards."""
+        either, both, impossible, certain = arithmetic
+        values = np.empty((self.shape.size, 2, width))  # [node, status of the gate, column]
+        values[:_TERMINAL_NODES] = impossible
+        values[WORKS, WORKS] = values[FAILED, FAILED] = certain
+        for position, nodes, successors in self.shape.layers:
+            rows = rows_of(self.inputs[position])
+            total = values[nodes]
+            both(values.take(successors[0], axis=0), rows[0], out=total)
+            for row, followers in zip(rows[1:], successors[1:]):
+                term = values.take(followers, axis=0)
+                either(total, both(term, row, out=term), out=total)
+        return np.array(values[self.shape.root])
 
 
-def block_order(split: Split) -> list[Outputs]:
-    """The outputs of each block, in the order of a depth-first walk from the top.
+def diagram_layers(logic: NumberedLogic, patterns: Sequence[Sequence[Pattern]]) -> DiagramLayers:
+    """The diagram of a module whose inputs have these `patterns`.
 
-    That is the usual variable order for fault trees: what stands together there stays together.
+    The leaves of the logic are the outputs of the first input, then those of the second, and so on.
     """
-    order: dict[Outputs, None] = {}
-    for (name,) in strongly_connected([split.top], split.children):
-        if name in split.part_of:
-            order[split.parts[split.part_of[name]].outputs] = None
-        elif name not in split.logic:
-            order[(name,)] = None
-    return list(order)
+    leaves_of_input: list[range] = []
+    input_of_leaf: list[int] = []
+    for position, of_input in enumerate(patterns):
+        first_leaf = len(input_of_leaf)
+        input_of_leaf += [position] * len(of_input[0])
+        leaves_of_input.append(range(first_leaf, len(input_of_leaf)))
+    bdd = build_bdd(logic, together=lambda leaf: leaves_of_input[input_of_leaf[leaf]])
+    order = list(dict.fromkeys(input_of_leaf[leaf] for leaf in bdd.order))
+    return _renumbered(_layers_from_the_top(bdd, order, patterns), bdd)
 
 
-def build_diagram(
-    split: Split, order: Sequence[Outputs], patterns: Sequence[Sequence[Pattern]]
-) -> Diagram:
-    """The diagram of a static top whose blocks come in this `order` and have these `patterns`."""
-    if not split.logic:  # the top is the output of the only block
-        only_node = DecisionNode(block=0, successors=[WORKS, FAILED])
-        return Diagram([only_node], root=_FIRST_DECISION)
+class _BddLayer(NamedTuple):
+    """A layer whose nodes still have their numbers in the BDD."""
 
-    top = build_bdd(split, list(chain.from_iterable(order)))
-    walk = _BlockwiseWalk(order, patterns)
-    number_of = {top.manager.false(): WORKS, top.manager.true(): FAILED}
-    decisions: list[DecisionNode] = []
-    for (node,) in strongly_connected([top], walk.successors):  # no cycles: successors come first
-        variable = node.node_var()
-        if variable is not None:
-            successors = [number_of[successor] for successor in walk.successors_of[node]]
-            number_of[node] = _FIRST_DECISION + len(decisions)
-            decisions.append(DecisionNode(walk.block_of[variable], successors))
-    return Diagram(decisions, root=number_of[top])
+    position: int
+    nodes: Indices
+    successors: Indices
 
 
-class _BlockwiseWalk:
-    """Follows a BDD a block at a time. The variables of a block are neighbours in its order."""
+def _layers_from_the_top(
+    bdd: Bdd, order: list[int], patterns: Sequence[Sequence[Pattern]]
+) -> list[_BddLayer]:
+    """For each input in this order, the nodes at which a path comes to its variables."""
+    by_level = np.argsort(bdd.level, kind="stable")
+    first_of_level = np.searchsorted(bdd.level[by_level], np.arange(len(bdd.order) + 1)).tolist()
+    is_reached = np.zeros(len(bdd.level), bool)
+    is_reached[bdd.root] = True
+    layers = []
+    level = 0
+    for position in order:
+        next_level = level + len(patterns[position][0])
+        candidates = by_level[first_of_level[level] : first_of_level[next_level]]
+        nodes = candidates[is_reached[candidates]]
+        if len(nodes):
+            successors = _follow(bdd, nodes, level, patterns[position])
+            is_reached[successors] = True
+            layers.append(_BddLayer(position, nodes, successors))
+        level = next_level
+    return layers
 
-    def __init__(self, order: Sequence[Outputs], patterns: Sequence[Sequence[Pattern]]) -> None:
-        self.successors_of: dict[BddNode, list[BddNode]] = {}
-        self.block_of: list[int] = []  # by variable
-        self._output_of: list[int] = []  # by variable: its position among the block's outputs
-        self._patterns = patterns
-        for block, outputs in enumerate(order):
-            self.block_of += [block] * len(outputs)
-            self._output_of += range(len(outputs))
 
-    def successors(self, node: BddNode) -> list[BddNode]:
-        """For each pattern of a node's block, the first node beyond that block."""
-        variable = node.node_var()
-        if variable is None:
-            return []
-        block = self.block_of[variable]
-        successors = [self._follow(node, block, pattern) for pattern in self._patterns[block]]
-        self.successors_of[node] = successors
-        return successors
+def _follow(bdd: Bdd, nodes: Indices, first_level: int, patterns: Sequence[Pattern]) -> Indices:
+    """For each pattern of an input and each node, the first node beyond that input's variables."""
+    reached = nodes[None, :]
+    for level, has_failed in enumerate(np.array(patterns).T, first_level):
+        followers = np.where(has_failed[:, None], bdd.if_failed[reached], bdd.if_works[reached])
+        reached = np.where(bdd.level[reached] == level, followers, reached)
+    return reached
 
-    def _follow(self, node: BddNode, block: int, pattern: Pattern) -> BddNode:
-        variable = node.node_var()
-        while variable is not None and self.block_of[variable] == block:
-            has_failed = pattern[self._output_of[variable]]
-            node = node.cofactor_true() if has_failed else node.cofactor_false()
-            variable = node.node_var()
-        return node
+
+def _renumbered(from_the_top: list[_BddLayer], bdd: Bdd) -> DiagramLayers:
+    """The layers from the bottom up, with the nodes of each numbered in one run."""
+    number_of = np.arange(len(bdd.level))
+    layers = []
+    size = _TERMINAL_NODES
+    for position, nodes, successors in reversed(from_the_top):
+        numbers = slice(size, size + len(nodes))
+        number_of[nodes] = np.arange(numbers.start, numbers.stop)
+        layers.append(DiagramLayer(position, numbers, number_of[successors]))
+        size = numbers.stop
+    return DiagramLayers(layers, size, root=int(number_of[bdd.root]))

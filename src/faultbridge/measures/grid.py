@@ -25,6 +25,7 @@ ACCURACY = 1e-7
 MEAN_LIVES = 60
 
 _MOST_GRIDS = 10
+_NEGLIGIBLE_SHARE = 0.1
 _TINY = 1e-300  # just above the doubles that have lost digits to underflow
 _FIRST_PANEL = 1 / 16  # of the shortest time scale, on the coarsest grid
 
@@ -101,12 +102,46 @@ def finer_grids(scales: Sequence[TimeScales], stops: Sequence[float] = ()) -> It
         yield geometric_grid(first_border, max(last, first), 2**refinement, stops)
 
 
-def converged(values_on: Callable[[Grid], Floats], grids: Iterable[Grid]) -> list[float]:
+def converged(
+    values_on: Callable[[Grid], Floats], grids: Iterable[Grid], accuracy: float = ACCURACY
+) -> list[float]:
     """The values on the first of the grids on which they agree with those on the one before."""
     previous = None
     for grid in grids:
         current = values_on(grid)
-        if previous is not None and np.allclose(previous, current, rtol=ACCURACY, atol=_TINY):
+        if previous is not None and np.allclose(previous, current, rtol=accuracy, atol=_TINY):
             return [float(value) for value in current]
         previous = current
-    raise LimitError(f"the integration did not reach a relative accuracy of {ACCURACY:g}")
+    raise not_converged(accuracy)
+
+
+def curves_at(
+    curves_on: Callable[[Grid], Floats], scales: TimeScales, times: Floats, accuracy: float
+) -> Floats:
+    """Some curves at these times, from the first grid on which they are within `allowed_error`."""
+    previous = None
+    for grid in finer_grids([scales], times.tolist()):
+        points = [grid.index(time) for time in times]
+        curves = curves_on(grid)
+        current = curves[:, points]
+        areas = np.maximum.accumulate(curves * grid.times, axis=1)[:, points]
+        allowed = allowed_error(current, areas, times, accuracy)
+        if previous is not None and np.all(np.abs(current - previous) <= allowed):
+            return current
+        previous = current
+    raise not_converged(accuracy)
+
+
+def allowed_error(values: Floats, areas: Floats, times: Floats, accuracy: float) -> Floats:
+    """How far the values of a curve may be off: by a relative `accuracy`, or more in its tail.
+
+    `areas` has the greatest product of time and value up to each time. A value whose own product is
+    far below that adds nothing to the MTTF.
+    """
+    negligible = _NEGLIGIBLE_SHARE * areas / np.maximum(times, _TINY)
+    return accuracy * np.maximum(values, negligible) + _TINY
+
+
+def not_converged(accuracy: float) -> LimitError:
+    """The error for an integration that has used up its finest grid."""
+    return LimitError(f"the integration did not reach a relative accuracy of {accuracy:g}")

@@ -10,8 +10,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from faultbridge.measures.blocks import PartSolver
+from faultbridge.measures.block import Block
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.measures.part_solver import PartSolver
 from faultbridge.reduce.modules.split import Split
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import quoted
@@ -62,7 +63,7 @@ def importance(
     if baseline == 0:  # no change is a fraction of that
         return Importance(measure, gains=(), skipped=())
 
-    paid_for = set(lifetime.parts)
+    paid_for = _built(lifetime)
     gains = []
     skipped = []
     for name in _improvable_events(tree.events):
@@ -76,12 +77,18 @@ def importance(
             progress.report(f"weighing the event {quoted(name)}")
             improved_split = _with_event(lifetime.split, _improved(event))
             improved = solve_lifetime(improved_split, parts, similar=lifetime)
-            budget -= sum(part.states for part in set(improved.parts) - paid_for)
+            built = _built(improved)
+            budget -= sum(built[block] for block in built.keys() - paid_for)
             budget -= _STATES_PER_NODE * len(improved_split.system.nodes)
-            paid_for.update(improved.parts)
+            paid_for |= built
             gains.append(EventGain(name, _gain(baseline, _value(improved, measure), measure)))
     gains.sort(key=lambda entry: -abs(entry.gain))
     return Importance(measure, tuple(gains), tuple(skipped))
+
+
+def _built(lifetime: Lifetime) -> dict[Block, int]:
+    """The blocks that have a state space, each with the work that it took, counted in states."""
+    return {block: block.states for block in lifetime.blocks if hasattr(block, "states")}
 
 
 def _value(lifetime: Lifetime, measure: Measure) -> float:

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
 from faultbridge.measures.levels import heights
-from faultbridge.storm.space import Matrix
+from faultbridge.storm.matrix import Matrix
 
 # One choice of a state: pairs of a class and the total weight into it, sorted by class.
 WeightsByClass = tuple[tuple[int, float], ...]

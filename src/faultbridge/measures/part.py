@@ -2,22 +2,26 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
 from faultbridge.encode.tree import Reductions, encode
+from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS, Pattern
+from faultbridge.measures.block import Cost
 from faultbridge.measures.chain import Chain, chain_of
-from faultbridge.measures.diagram import FAILED, SINGLE_OUTPUT, WORKS, Pattern
-from faultbridge.measures.grid import MEAN_LIVES, Floats, Grid, TimeScales
+from faultbridge.measures.grid import ACCURACY, MEAN_LIVES, Floats, Grid, TimeScales, curves_at
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
-from faultbridge.storm.space import Goal, StateSpace, explore
+from faultbridge.storm.matrix import Goal
 from faultbridge.tree.semantics.system import System
+
+if TYPE_CHECKING:
+    from faultbridge.storm.space import StateSpace
 
 # Whether spare gates claim as the system's strategy says, or every claim is an open choice.
 Claims = Literal["given", "free"]
@@ -43,7 +47,14 @@ class Part:
     states: int
     chain: Chain
     mttf: Mapping[Goal, float]
+    accuracy: float = ACCURACY
+    cost: ClassVar[Cost] = Cost.ON_A_GRID
     _known_curves: dict[tuple[Grid, Goal], Floats] = field(default_factory=dict, repr=False)
+
+    @property
+    def named_states(self) -> float:
+        """How many states it has if nothing is counted."""
+        return self.states
 
     @cached_property
     def is_determined(self) -> bool:
@@ -62,6 +73,11 @@ class Part:
         if key not in self._known_curves:
             self._known_curves[key] = self._integrate(grid, goal)
         return self._known_curves[key]
+
+    def at(self, times: Floats, goal: Goal) -> Floats:
+        """The probability of each pattern at these times."""
+        on_grid = partial(self._integrate, goal=goal)
+        return curves_at(on_grid, self.time_scales, times, self.accuracy)
 
     def final(self, goal: Goal) -> Floats:
         """The probability of each pattern in the long run."""
@@ -85,6 +101,8 @@ def solve_part(
     system: System, claims: Claims, reductions: Reductions, with_mttf: bool = False
 ) -> Part:
     """Have Storm build the state space of a system, and lump it."""
+    from faultbridge.storm.space import explore  # a static tree does without loading Storm
+
     events = listed([event.name for event in system.events], 2)
     progress.report(f"building the state space over {events}")
     encoding = encode(system, claims, reductions)
@@ -108,7 +126,7 @@ def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indice
 
 
 def _lumped_chain(
-    space: StateSpace, pattern: Indices, pattern_count: int, phases: Indices
+    space: "StateSpace", pattern: Indices, pattern_count: int, phases: Indices
 ) -> Chain:
     # Phases tell states apart too, since the fault tolerance does not count them as failures.
     labels = pattern + pattern_count * phases
@@ -122,7 +140,7 @@ def _lumped_chain(
     )
 
 
-def _mttf_by_storm(space: StateSpace, is_determined: bool) -> dict[Goal, float]:
+def _mttf_by_storm(space: "StateSpace", is_determined: bool) -> dict[Goal, float]:
     greatest = float(space.times_to_failure("max")[space.initial])
     if is_determined:
         return {"min": greatest, "max": greatest}

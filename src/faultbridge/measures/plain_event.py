@@ -1,15 +1,20 @@
 """The probabilities of a basic event that has only static gates above it, in closed form."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
+from fractions import Fraction
+from typing import ClassVar
 
 import numpy as np
 
-from faultbridge.measures.diagram import SINGLE_OUTPUT, Pattern
+from faultbridge.measures.arithmetic import SINGLE_OUTPUT, Pattern
+from faultbridge.measures.block import Cost
 from faultbridge.measures.grid import MEAN_LIVES, Floats, Grid, TimeScales
 from faultbridge.runtime.errors import InputError, quoted
-from faultbridge.storm.space import Goal
+from faultbridge.storm.matrix import Goal
 from faultbridge.tree.model import Distribution, Event
+from faultbridge.tree.semantics.system import System
 
 _LARGEST_LOG_TIME = 500  # e^500 is about 1e217, which leaves a double room for the integration
 
@@ -25,6 +30,8 @@ class PlainEvent:
     """A basic event as a `Block`. It has no choices, so the goal makes no difference."""
 
     event: Event
+    is_determined: ClassVar[bool] = True
+    cost: ClassVar[Cost] = Cost.CLOSED_FORM
 
     @property
     def patterns(self) -> list[Pattern]:
@@ -36,7 +43,7 @@ class PlainEvent:
         """How fast and for how long its curves change."""
         if self.event.distribution is None:
             rate = float(self.event.rate)
-            return TimeScales(rate, MEAN_LIVES / rate if rate else 0.0)
+            return TimeScales(rate, MEAN_LIVES * self.event.phases / rate if rate else 0.0)
         log_early, log_late = _log_time_range(self.event.distribution)
         if max(-log_early, log_late) > _LARGEST_LOG_TIME:
             problem = f"the lifetime of {quoted(self.event.name)} lies beyond 1e217 or so"
@@ -45,16 +52,22 @@ class PlainEvent:
 
     def curves(self, grid: Grid, goal: Goal) -> Floats:
         """Its reliability and its unreliability over time."""
+        return self.at(grid.times, goal)
+
+    def at(self, times: Floats, goal: Goal) -> Floats:
+        """Its reliability and its unreliability at these times."""
         if not self._fails_over_time:
-            return np.repeat(self.final(goal)[:, None], len(grid.times), axis=1)
+            return np.repeat(self.final(goal)[:, None], len(times), axis=1)
         distribution = self.event.distribution
         # The logarithm of time 0 and a hazard that overflows are infinite, as they should be.
         with np.errstate(divide="ignore", over="ignore"):
+            if self.event.phases > 1:
+                return _erlang_curves(self.event.phases, times * float(self.event.rate))
             if distribution is None:
-                return _curves_of_hazard(grid.times * float(self.event.rate))
+                return _curves_of_hazard(times * float(self.event.rate))
             if distribution.name == "weibull":
-                return _weibull_curves(distribution, grid.times)
-            return _lognormal_curves(distribution, grid.times)
+                return _weibull_curves(distribution, times)
+            return _lognormal_curves(distribution, times)
 
     def final(self, goal: Goal) -> Floats:
         """The probabilities that it works for ever, and that it fails."""
@@ -71,6 +84,26 @@ class PlainEvent:
     @property
     def _fails_over_time(self) -> bool:
         return bool(self.event.rate or self.event.distribution)
+
+
+class PlainEvents:
+    """The blocks of a system's plain events. Events that differ only in name get the same one."""
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._known: dict[Hashable, PlainEvent] = {}
+
+    def block(self, name: str) -> PlainEvent:
+        """The block of the event with this name."""
+        event = self._system.nodes[name]
+        assert isinstance(event, Event)
+        law = (event.rate, event.prob, event.distribution)
+        return self._known.setdefault(law, PlainEvent(event))
+
+
+def known_status(status: int) -> PlainEvent:
+    """A block that always `WORKS`, or has `FAILED` from the start."""
+    return PlainEvent(Event("", prob=Fraction(status)))
 
 
 def _log_time_range(distribution: Distribution) -> tuple[float, float]:
@@ -92,6 +125,12 @@ def _log_time_range(distribution: Distribution) -> tuple[float, float]:
 
 def _curves_of_hazard(cumulative_hazard: Floats) -> Floats:
     return np.array([np.exp(-cumulative_hazard), -np.expm1(-cumulative_hazard)])
+
+
+def _erlang_curves(phases: int, scaled_times: Floats) -> Floats:
+    from scipy.special import gammainc, gammaincc
+
+    return np.array([gammaincc(phases, scaled_times), gammainc(phases, scaled_times)])
 
 
 def _weibull_curves(distribution: Distribution, times: Floats) -> Floats:

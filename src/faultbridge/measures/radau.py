@@ -44,25 +44,25 @@ class RadauMethod:
 
     def modes(self, values: Floats) -> Complexes:
         """The modes of values that are indexed [equation, panel, point]."""
-        parts = values.reshape(-1, STAGES) @ self.to_modes
+        parts = values.reshape(-1, len(self.points)) @ self.to_modes
         return parts.view(np.complex128).reshape(*values.shape[:2], -1)
 
     def values(self, modes: Complexes) -> Floats:
         """The values at the points, for modes that are indexed [equation, panel, mode]."""
-        parts = np.ascontiguousarray(modes).view(np.float64).reshape(-1, STAGES)
+        parts = np.ascontiguousarray(modes).view(np.float64).reshape(-1, len(self.points))
         values: Floats = parts @ self.from_modes
-        return values.reshape(*modes.shape[:2], STAGES)
+        return values.reshape(*modes.shape[:2], len(self.points))
 
 
 @cache
-def radau_method() -> RadauMethod:
+def radau_method(stages: int = STAGES) -> RadauMethod:
     """The method's constants, computed from the Legendre polynomials P on [-1, 1]."""
     from numpy.polynomial import legendre
 
-    # The points are the roots of P[STAGES] - P[STAGES - 1].
-    roots = np.sort(legendre.legroots([0] * (STAGES - 1) + [-1, 1]).real)
+    # The points are the roots of P[stages] - P[stages - 1].
+    roots = np.sort(legendre.legroots([0] * (stages - 1) + [-1, 1]).real)
     # A[i, j] is the integral of the j-th Lagrange polynomial up to the i-th point.
-    lagrange = np.linalg.inv(legendre.legvander(roots, STAGES - 1))
+    lagrange = np.linalg.inv(legendre.legvander(roots, stages - 1))
     matrix = legendre.legval(roots, legendre.legint(lagrange, lbnd=-1)).T / 2
 
     eigenvalues, eigenvectors = np.linalg.eig(matrix)
@@ -131,4 +131,4 @@ def _panel_starts(start: Floats, remaining: Floats, gained: Floats) -> Floats:
 
 
 def _interleaved(even_rows: Floats, odd_rows: Floats) -> Floats:
-    return np.stack([even_rows, odd_rows], axis=1).reshape(STAGES, STAGES)
+    return np.stack([even_rows, odd_rows], axis=1).reshape(2 * len(even_rows), -1)

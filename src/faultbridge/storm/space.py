@@ -1,7 +1,7 @@
 """The state space of a guarded-command model, built and solved by Storm."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal
@@ -14,30 +14,10 @@ from faultbridge.encode.evaluate import Indices, StateTable
 from faultbridge.encode.jani import to_jani
 from faultbridge.encode.model import Model, Variable
 from faultbridge.storm.bindings import bit_array, storm_errors, topological_environment
+from faultbridge.storm.matrix import Goal, Matrix, Number
+from faultbridge.storm.umb import entries_in_bulk
 
-Number = float | Fraction
-Goal = Literal["min", "max"]  # whether open choices are resolved for the least or greatest value
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """The transitions of a Markov automaton: each state has choices, and each choice has entries.
-
-    State s has the choices from `first_choice[s]` up to `first_choice[s + 1]`. Entry i belongs to
-    `choice[i]`, in rising order, and leads to the state `target[i]`. Its `weight` is a rate if its
-    state is `timed`, and a probability otherwise. A timed state has one choice.
-    """
-
-    timed: NDArray[np.bool_]
-    first_choice: Indices
-    choice: Indices
-    target: Indices
-    weight: NDArray[np.float64]
-
-    @cached_property
-    def state_of_choice(self) -> Indices:
-        """For each choice, the state that has it."""
-        return np.repeat(np.arange(len(self.timed)), np.diff(self.first_choice))
+_IN_BULK_FROM = 5_000  # entries from which a matrix is read faster from a file than one by one
 
 
 class StateSpace:
@@ -78,7 +58,10 @@ class StateSpace:
 
     def matrix(self) -> Matrix:
         """The transitions of a timed model, in floating point."""
-        choice, target, value = _entries(self.built.transition_matrix)
+        if self.built.nr_transitions >= _IN_BULK_FROM:
+            choice, target, value = entries_in_bulk(self.built)
+        else:
+            choice, target, value = _entries(self.built.transition_matrix)
         if self.is_chain:
             all_timed = np.ones(self.size, bool)
             return Matrix(all_timed, np.arange(self.size + 1), choice, target, weight=value)

@@ -9,8 +9,8 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from faultbridge.measures.blocks import PartSolver
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.measures.part_solver import PartSolver
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.reduce.modules.split import Split
 from faultbridge.reduce.modules.static_top import NEVER, as_gate

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
-from faultbridge.measures.blocks import side_by_side
 from faultbridge.measures.part import Claims
+from faultbridge.measures.part_solver import side_by_side
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.synthesis.choices import choosing_gates
 from faultbridge.synthesis.event_sets import EventSets

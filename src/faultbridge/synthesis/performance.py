@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from faultbridge.measures.lifetime import Lifetime
-from faultbridge.storm.space import Number
+from faultbridge.storm.matrix import Number
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 from typing import Protocol
 
 from faultbridge.encode.tree import Reductions
-from faultbridge.measures.blocks import PartSolver
 from faultbridge.measures.lifetime import Lifetime
+from faultbridge.measures.part_solver import PartSolver
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.reduce.modules.split import Split
 from faultbridge.tree.semantics.system import System

@@ -31,6 +31,11 @@ def enclosing_modules(top: str, children: Mapping[str, Sequence[str]]) -> dict[s
     return enclosing
 
 
+def modules_below(top: str, children: Mapping[str, Sequence[str]]) -> set[str]:
+    """The top, and the gates below it that are modules."""
+    return {top} | _modules(_walk(top, children), children)
+
+
 def _walk(top: str, children: Mapping[str, Sequence[str]]) -> dict[str, _Visits]:
     """The dates of a depth-first walk, with the nodes in the order in which it enters them."""
     date = 0

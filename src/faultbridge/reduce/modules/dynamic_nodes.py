@@ -1,25 +1,31 @@
 """Which nodes of a system need a state space, and which of them need the same one."""
 
+from collections.abc import Collection
+
 from faultbridge.runtime.graphs import connected, reachable
 from faultbridge.tree.model import FORWARDING, STATIC, Event, Kind, Node
 from faultbridge.tree.semantics.system import System
 
+ANY_PART = -1
+
 _WITHOUT_STATE = STATIC | FORWARDING
 
 
-def dynamic_parts(system: System) -> dict[str, int]:
+def dynamic_parts(system: System, given: Collection[str] = ()) -> dict[str, int]:
     """The nodes that need a state space, each with the number of its part.
 
     These are the dynamic nodes and all that they depend on. Nodes of different parts are
-    stochastically independent.
+    stochastically independent, once it is known when the `given` nodes fail.
+    Those are in `ANY_PART`.
     """
     roots = [name for name, node in system.nodes.items() if _is_dynamic(system, node)]
-    names = reachable(roots, lambda name: _needed_by(system, name))
+    needed = reachable([*roots, *given], lambda name: _needed_by(system, name))
+    names = [name for name in needed if name not in given]
     links = []
     for name in names:
-        links += [(name, other) for other in _needed_by(system, name)]
+        links += [(name, other) for other in _needed_by(system, name) if other not in given]
 
-    part_of: dict[str, int] = {}
+    part_of = dict.fromkeys(given, ANY_PART)
     for number, part in enumerate(connected(names, links)):
         part_of.update(dict.fromkeys(part, number))
     return part_of

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+from faultbridge.reduce.modules.dynamic_nodes import ANY_PART
 from faultbridge.reduce.modules.static_top import INTERNAL, NEVER, Logic, LogicGate
 from faultbridge.tree.model import Kind
 
@@ -113,8 +114,9 @@ class LogicBuilder:
             shared |= self._shared_below.get(child, 0)
         self._shared_below[name] = shared
 
-        part = self.part_of.get(gate.children[0])
-        if part is not None and all(self.part_of.get(child) == part for child in gate.children):
+        parts = {self.part_of.get(child) for child in gate.children} - {ANY_PART}
+        part = parts.pop() if parts else ANY_PART
+        if part is not None and not parts:
             self.part_of[name] = part
         return name
 

@@ -10,8 +10,15 @@ from faultbridge.reduce.modules.factoring import add_factored
 from faultbridge.reduce.modules.logic_builder import LogicBuilder
 from faultbridge.reduce.modules.regrouping import add_regrouped
 from faultbridge.reduce.modules.static_logic import static_logic
-from faultbridge.reduce.modules.static_top import INTERNAL, Logic, LogicGate, as_gate, gates_below
-from faultbridge.tree.model import DEPENDENCY, Gate, Node
+from faultbridge.reduce.modules.static_top import (
+    INTERNAL,
+    NEGATION,
+    Logic,
+    LogicGate,
+    as_gate,
+    gates_below,
+)
+from faultbridge.tree.model import DEPENDENCY, STATIC, Gate, Kind, Node
 from faultbridge.tree.semantics.system import System
 
 
@@ -56,16 +63,24 @@ class Split:
     @cached_property
     def module_of(self) -> dict[int, str]:
         """For the index of each part, the lowest module that contains all its outputs."""
-        # The outputs of a part depend on each other, so they get one common leaf below them.
-        leaves = [f"{INTERNAL}part {number}" for number in range(len(self.parts))]
+        modules = enclosing_modules(self.top, self.children_with_parts())
+        return {number: modules[_leaf_of_part(number)] for number in range(len(self.parts))}
+
+    def children_with_parts(self) -> dict[str, tuple[str, ...]]:
+        """The static top, with one common leaf below the outputs of each part, which it couples."""
         children = {name: self.children(name) for name in self.logic}
         for output, number in self.part_of.items():
-            children[output] = (leaves[number],)
-        modules = enclosing_modules(self.top, children)
-        return {number: modules[leaf] for number, leaf in enumerate(leaves)}
+            children[output] = (_leaf_of_part(number),)
+        return children
+
+    def has_fellow_outputs(self, leaf: str) -> bool:
+        """Whether a leaf of the static top is one of several outputs of a part."""
+        return leaf in self.part_of and len(self.parts[self.part_of[leaf]].outputs) > 1
 
     def merged(self, roots: Collection[str]) -> "Split":
         """The split in which each of these modules is one part, unless it lies within another."""
+        if self.logic.keys().isdisjoint(roots):
+            return self
         outside = {name: LogicGate(*gate) for name, gate in self.logic.items() if name not in roots}
         logic = gates_below(outside, self.top)
         leaves = _leaves(logic, self.top)
@@ -74,14 +89,15 @@ class Split:
         return replace(self, logic=logic, parts=(*old_parts, *new_parts))
 
 
-def split(whole: System) -> Split:
+def split(whole: System, given: Collection[str] = ()) -> Split:
     """Split a system with one output into parts that are as small as possible.
 
     The static top is factored and regrouped, so that its modules are small too.
-    This takes near-linear time.
+    This takes near-linear time. The nodes in `given` couple nothing, as if it were known when they
+    fail. Each part then has its own copy of those that it needs.
     """
     system = whole.subsystem(whole.outputs)
-    part_of = dynamic_parts(system)
+    part_of = dynamic_parts(system, given)
     static = static_logic(system, part_of)
 
     builder = LogicBuilder(part_of)
@@ -98,6 +114,20 @@ def split(whole: System) -> Split:
     static_top = gates_below(above_parts, top)
     parts = _parts(rebuilt, _leaves(static_top, top), builder.part_of)
     return Split(rebuilt, top, static_top, parts, static.hidden)
+
+
+def split_with_negation(static: System) -> Split:
+    """A system of static gates and NOTs, as it stands. Factoring assumes that logic is monotone."""
+    logic = {}
+    for gate in static.gates(STATIC | {Kind.NOT}):
+        threshold = NEGATION if gate.kind is Kind.NOT else gate.threshold
+        logic[gate.name] = LogicGate(threshold, gate.children)
+    (top,) = static.outputs
+    return Split(static, top, gates_below(logic, top), parts=())
+
+
+def _leaf_of_part(number: int) -> str:
+    return f"{INTERNAL}part {number}"
 
 
 def _dynamic_nodes(system: System, dynamic: Collection[str]) -> dict[str, Node]:

@@ -4,13 +4,15 @@ import math
 from collections.abc import Sequence
 
 from faultbridge.reduce.modules.split import Split
+from faultbridge.tree.model import NO_OUTPUT, STATIC, Event
+from faultbridge.tree.semantics.system import System
 
 # Counts are capped, so that no product or sum of them overflows to infinity.
 _LARGEST_PRODUCT = 1e300
 _LARGEST_COUNT = 1e290
 
 
-def estimated_states(split: Split, root: str, part_sizes: Sequence[int]) -> float:
+def estimated_states(split: Split, root: str, part_sizes: Sequence[float]) -> float:
     """About how many canonical states the module `root` has in which it has not failed.
 
     `part_sizes` are the numbers of states of the parts. A node that has failed counts as one
@@ -39,3 +41,23 @@ def _working_states_of_gate(threshold: int, child_states: list[float]) -> float:
         by_failed_children = [min(works + failed, _LARGEST_PRODUCT) for works, failed in pairs]
     total = math.fsum(min(count, _LARGEST_COUNT) for count in by_failed_children)
     return min(total, _LARGEST_COUNT)
+
+
+def states_by_shape(system: System) -> float:
+    """About how many states a system has, judged before any is built.
+
+    It is counted as above, with a dynamic gate taken for an AND. This can be off by orders of
+    magnitude, mostly upwards, and only serves to choose a method.
+    """
+    working_states: dict[str, float] = {}  # of the nodes that no gate has counted yet
+    for name, node in system.nodes.items():
+        if isinstance(node, Event):
+            if node.rate or node.prob or node.distribution:
+                working_states[name] = node.phases
+        elif node.kind not in NO_OUTPUT:
+            counted = [working_states.pop(n) for n in node.children if n in working_states]
+            if counted:
+                threshold = node.threshold if node.kind in STATIC else len(node.children)
+                working_states[name] = _working_states_of_gate(threshold, counted)
+    roots = list(working_states.values())
+    return _working_states_of_gate(len(roots) + 1, roots)

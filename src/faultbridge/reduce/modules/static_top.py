@@ -8,6 +8,8 @@ from faultbridge.tree.model import Gate, Kind
 INTERNAL = "\x1f"
 # The name of an event that never fails: the constant false.
 NEVER = f"{INTERNAL}never"
+# The threshold that marks a NOT. Only logic that is taken from a tree as it stands has one.
+NEGATION = 0
 
 
 class LogicGate(NamedTuple):

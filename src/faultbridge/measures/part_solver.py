@@ -1,47 +1,23 @@
-"""The independent blocks below the static top, which are the parts and the plain events."""
+"""Having Storm build the parts of a tree: each kind once, and many side by side."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 from faultbridge.encode.tree import Reductions
-from faultbridge.measures.diagram import Pattern
-from faultbridge.measures.grid import Floats, Grid, TimeScales
+from faultbridge.measures.block import Block
+from faultbridge.measures.grid import ACCURACY
 from faultbridge.measures.part import Claims, Part, solve_part
 from faultbridge.reduce.modules.signature import signature
+from faultbridge.reduce.modules.state_estimate import states_by_shape
 from faultbridge.runtime import worker
-from faultbridge.storm.space import Goal
 from faultbridge.tree.semantics.system import System
 
 Key = TypeVar("Key")
 T = TypeVar("T")
 
 LARGE_PART = 12  # events from which a process of its own pays for a part
-
-
-class Block(Protocol):
-    """A piece of the tree that is stochastically independent of all others.
-
-    The static top sees only its pattern: which of its outputs have failed. Each array has a row for
-    each of the `patterns`. Where choices are open, the goal "max" resolves them for the longest
-    life, and "min" for the shortest.
-    """
-
-    @property
-    def patterns(self) -> list[Pattern]:
-        """The patterns that it can show."""
-
-    @property
-    def time_scales(self) -> TimeScales:
-        """How fast and for how long its curves change."""
-
-    def curves(self, grid: Grid, goal: Goal) -> Floats:
-        """The probability of each pattern over time."""
-
-    def final(self, goal: Goal) -> Floats:
-        """The probability of each pattern in the long run."""
-
-    def fewest_failures(self) -> Floats:
-        """For each pattern, the fewest spontaneous failures that lead to it, or infinity."""
+_MANY_PARTS = 20  # and small parts from which it pays for half of them
 
 
 class _PartKey(NamedTuple):
@@ -53,11 +29,21 @@ class _PartKey(NamedTuple):
 
 
 class PartSolver:
-    """Solves parts and remembers them, so that parts that differ only in names are solved once."""
+    """Solves parts and remembers them, so that parts that differ only in names are solved once.
 
-    def __init__(self, reductions: Reductions | None = None) -> None:
+    Their curves are integrated to the relative `accuracy`. `known_modules` is where the modules
+    are remembered that have been tried by conditioning.
+    """
+
+    def __init__(self, reductions: Reductions | None = None, accuracy: float = ACCURACY) -> None:
         self.reductions = reductions or Reductions()
+        self.accuracy = accuracy
+        self.known_modules: dict[Hashable, Block | None] = {}
         self._solved: dict[_PartKey, Part] = {}
+
+    def expected_states(self, system: System) -> float:
+        """About how many states Storm would build for a system."""
+        return states_by_shape(system)
 
     def solve(self, jobs: Sequence[tuple[System, Claims]], with_mttf: bool = False) -> list[Part]:
         """Each system as a solved part. Large ones are built side by side."""
@@ -70,14 +56,20 @@ class PartSolver:
                 unsolved[key] = system
 
         def solve_one(key: _PartKey) -> Part:
-            return solve_part(unsolved[key], key.claims, self.reductions, with_mttf)
+            part = solve_part(unsolved[key], key.claims, self.reductions, with_mttf)
+            return replace(part, accuracy=self.accuracy)
 
         self._solved |= side_by_side(unsolved, solve_one)
         return [self._solved[key] for key in keys]
 
 
 def side_by_side(systems: Mapping[Key, System], work: Callable[[Key], T]) -> dict[Key, T]:
-    """The result of `work` for each key. Those of large systems are dealt out over the cores."""
+    """The result of `work` for each key. Large systems, or many, are dealt out over the cores."""
+    if len(systems) >= _MANY_PARTS:
+        by_size = sorted(systems, key=lambda key: -len(systems[key].events))
+        smallest = by_size.pop()
+        first_result = {smallest: work(smallest)}  # it loads the libraries once for all processes
+        return first_result | dict(zip(by_size, worker.in_parallel(work, by_size)))
     large = [key for key, system in systems.items() if len(system.events) >= LARGE_PART]
     results = dict(zip(large, worker.in_parallel(work, large)))
     for key in systems:

@@ -4,7 +4,7 @@ import pytest
 from support.oracle import system
 
 from faultbridge.encode.tree import Reductions
-from faultbridge.measures.blocks import LARGE_PART, PartSolver, side_by_side
+from faultbridge.measures.part_solver import LARGE_PART, PartSolver, side_by_side
 from faultbridge.runtime import worker
 
 

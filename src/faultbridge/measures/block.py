@@ -33,6 +33,10 @@ class Block(Protocol):
         """Whether the goal makes no difference."""
 
     @property
+    def margin(self) -> float:
+        """How roughly its curves may be integrated, relatively. It is 0 unless they are bounds."""
+
+    @property
     def cost(self) -> Cost:
         """Whether `curves` or `at` is the cheaper way to its probabilities."""
 

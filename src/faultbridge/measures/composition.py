@@ -27,7 +27,8 @@ class Composition:
 
     Where choices are open, the goal "max" gives the longest life and "min" the shortest. Each block
     then does its best for every point in time separately. That is exact for probabilities, but only
-    a bound on the MTTF. Integrals are taken to the relative `accuracy`.
+    a bound on the MTTF. Integrals are taken to the relative `accuracy`. Where a block only gives
+    bounds they are taken more roughly, and moved outwards by that `margin`.
     """
 
     blocks: Sequence[Block]
@@ -41,6 +42,11 @@ class Composition:
         return all(block.is_determined for block in self._distinct_blocks)
 
     @cached_property
+    def margin(self) -> float:
+        """The greatest margin of any block."""
+        return max(block.margin for block in self._distinct_blocks)
+
+    @cached_property
     def time_scales(self) -> TimeScales:
         """How fast and for how long the top's curves change."""
         of_block = {id(block): block.time_scales for block in self._distinct_blocks}
@@ -52,22 +58,23 @@ class Composition:
         if self.is_determined:
             goal = "max"
         if goal not in self._known_mttf:
-            self._known_mttf[goal] = self._integrate_reliability(goal)
+            self._known_mttf[goal] = self._integrate_reliability(goal) * self._outwards(goal)
         return self._known_mttf[goal]
 
     def unreliability(self, times: Sequence[float], goal: Goal = "max") -> list[float]:
         """The probability of having failed at each of these times."""
         if not times:
             return []
-        if Cost.ON_A_GRID not in self._costs:
-            values = self.at(np.array(times, dtype=float), goal)[FAILED].tolist()
-            return list(map(_as_probability, values))
 
         def at_times(grid: Grid) -> Floats:
             points = np.array([grid.index(time) for time in times])
             return np.array(self.curves(grid, goal, points)[FAILED])
 
-        return list(map(_as_probability, converged(at_times, self.grids(times), self.accuracy)))
+        if Cost.ON_A_GRID in self._costs:
+            values = converged(at_times, self.grids(times), self._tolerance)
+        else:
+            values = self.at(np.array(times, dtype=float), goal)[FAILED].tolist()
+        return [min(_as_probability(value) / self._outwards(goal), 1.0) for value in values]
 
     def failure_probability(self, goal: Goal = "max") -> float:
         """The probability of ever failing."""
@@ -125,13 +132,21 @@ class Composition:
             return 0.0
         progress.report("integrating")
         if max(self._costs) is not Cost.ON_A_GRID:
-            return mean_life(lambda t: self.at(t, goal)[WORKS], self.time_scales, self.accuracy)
+            return mean_life(lambda t: self.at(t, goal)[WORKS], self.time_scales, self._tolerance)
 
         def integral(grid: Grid) -> Floats:
             return self.reliability_curve(grid, goal)[None] @ grid.weights
 
-        (mttf,) = converged(integral, self.grids(), self.accuracy)
+        (mttf,) = converged(integral, self.grids(), self._tolerance)
         return mttf
+
+    @property
+    def _tolerance(self) -> float:
+        return max(self.accuracy, self.margin)
+
+    def _outwards(self, goal: Goal) -> float:
+        """The factor on a length of life that keeps a bound a bound."""
+        return 1 + self.margin if goal == "max" else 1 - self.margin
 
     def _in_batches(self, width: int, rows_of: Callable[[Block, slice], Floats]) -> Floats:
         """The top's two rows, computed for a limited number of columns at a time."""

@@ -48,6 +48,7 @@ class Part:
     chain: Chain
     mttf: Mapping[Goal, float]
     accuracy: float = ACCURACY
+    margin: ClassVar[float] = 0.0
     cost: ClassVar[Cost] = Cost.ON_A_GRID
     _known_curves: dict[tuple[Grid, Goal], Floats] = field(default_factory=dict, repr=False)
 

@@ -31,6 +31,7 @@ class PlainEvent:
 
     event: Event
     is_determined: ClassVar[bool] = True
+    margin: ClassVar[float] = 0.0
     cost: ClassVar[Cost] = Cost.CLOSED_FORM
 
     @property

@@ -26,9 +26,10 @@ from faultbridge.storm.matrix import Goal
 
 _FIGURES_AT_ONCE = 2**21  # times are integrated together up to this much work
 _MOST_FIGURES_FOR_ONE_TIME = 2**27
-# A choice puts kinks into the integrand. Its result is a bound, which is widened by its error once
-# one time takes this much work.
-_MOST_FIGURES_FOR_A_BOUND = 2**20
+# A choice puts kinks into the integrand, and the result is only a bound. So it is computed to this
+# margin, or by this rule at the finest, and is widened by its error.
+_MARGIN_OF_BOUNDS = 1e-4
+_FINEST_FOR_BOUNDS = 4
 _NEGLIGIBLE_TAIL = 0.01  # of the error that the MTTF may have
 
 
@@ -65,6 +66,11 @@ class ConditionedModule:
     def is_determined(self) -> bool:
         """Whether no choice is open."""
         return not self.has_choices and all(block.is_determined for block in self.top.uncoupled)
+
+    @property
+    def margin(self) -> float:
+        """How roughly its curves may be integrated."""
+        return _MARGIN_OF_BOUNDS if self.has_choices else 0.0
 
     @cached_property
     def has_choices(self) -> bool:
@@ -142,8 +148,7 @@ class ConditionedModule:
         previous = None
         for fineness in range(max(known.fineness - 2, 0), len(FINENESS)):
             rule = quadrature(grading, fineness)
-            work = self.histories.work(len(rule.points))
-            if work > _MOST_FIGURES_FOR_ONE_TIME:
+            if self.histories.work(len(rule.points)) > _MOST_FIGURES_FOR_ONE_TIME:
                 break
             values = HistoryIntegral(self.histories, rule, times, goal).value(self.top, uncoupled)
             values[FAILED] += by_causes
@@ -151,11 +156,12 @@ class ConditionedModule:
                 error = np.abs(values - previous)
                 areas = np.maximum(np.maximum.accumulate(values * times, axis=1), earlier_area)
                 known.fineness = fineness
-                if np.all(error <= allowed_error(values, areas, times, self.accuracy)):
-                    return values
-                is_last = work > _MOST_FIGURES_FOR_A_BOUND or fineness == len(FINENESS) - 1
-                if self.has_choices and is_last:
+                accuracy = max(self.accuracy, self.margin / 10)
+                is_close = np.all(error <= allowed_error(values, areas, times, accuracy))
+                if self.has_choices and (is_close or fineness == _FINEST_FOR_BOUNDS):
                     return _widened(values, error, goal)
+                if is_close:
+                    return values
             previous = values
         raise not_converged(self.accuracy)
 

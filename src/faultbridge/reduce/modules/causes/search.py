@@ -99,18 +99,22 @@ def _conditioned_on(
     causes = system.subsystem([*events, *subtrees])
     if not 0 < len(causes.outputs) <= _MOST_CAUSES or not _failures_tell_all(system, exposed):
         return None
-    if any(event.distribution for event in causes.events) or (free_claims and _chooses(causes)):
+    if any(event.distribution for event in causes.events):
+        return None
+    if free_claims and _chooses(causes, within=system):
         return None
     simplified = with_stand_ins(system, subtrees, events)
     parts = split(simplified, given=with_consequences(simplified, causes.outputs))
     if free_claims:
-        choosing = [number for number, part in enumerate(parts.parts) if _chooses(part)]
+        choosing = [
+            number for number, part in enumerate(parts.parts) if _chooses(part, within=part)
+        ]
         parts = parts.merged({parts.module_of[number] for number in choosing})
     return ConditionalSplit(causes, parts)
 
 
-def _chooses(system: System) -> bool:
-    return any(map(Structure(system).has_choice, system.gates([Kind.SPARE])))
+def _chooses(piece: System, within: System) -> bool:
+    return any(map(Structure(within).has_choice, piece.gates([Kind.SPARE])))
 
 
 def _is_random_event(system: System, name: str) -> bool:

@@ -5,11 +5,22 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from faultbridge.cli.flags import Json, StrategyPath, TimeTexts, Top, TreePath, with_options
-from faultbridge.cli.printing import show, table, unreliability_title
+from faultbridge.cli.flags import (
+    Budget,
+    Json,
+    Precision,
+    StrategyPath,
+    TimeTexts,
+    Top,
+    TreePath,
+    budget_or_default,
+    with_options,
+)
+from faultbridge.cli.interrupt import answer_so_far_shown
+from faultbridge.cli.printing import range_rows, show, table, unreliability_title
+from faultbridge.jobs.effort import PRECISION
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.text import figure
-from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
     from faultbridge.jobs.analyze import AnalysisResult
@@ -29,38 +40,56 @@ def command(
             "--symbolic", help="Also give the MTTF as a function of the params, with sensitivities."
         ),
     ] = False,
+    no_mttf: Annotated[bool, Option("--no-mttf", help="Skip the MTTF.")] = False,
+    precision: Precision = PRECISION,
+    budget: Budget = None,
     as_json: Json = False,
 ) -> None:
     """Compute the MTTF, the unreliability and the fault tolerance."""
     from faultbridge.jobs.analyze import AnalysisResult, analyze
 
-    result = analyze(
-        model, strategy=strategy, times=times or (), top=top, symbolic=symbolic, options=options
-    )
-    if isinstance(result, AnalysisResult):
-        show(result, as_json, lambda: _measures(result))
-    else:
-        show(result, as_json, lambda: _function(result))
+    def show_result(result: "AnalysisResult | SymbolicResult") -> None:
+        if isinstance(result, AnalysisResult):
+            show(result, as_json, lambda: _measures(result))
+        else:
+            show(result, as_json, lambda: _function(result))
+
+    with answer_so_far_shown(show_result):
+        result = analyze(
+            model,
+            strategy=strategy,
+            times=times or (),
+            top=top,
+            symbolic=symbolic,
+            mttf=not no_mttf,
+            precision=precision,
+            budget=budget_or_default(budget, options, only_exact=symbolic),
+            options=options,
+        )
+    show_result(result)
 
 
 def _measures(result: "AnalysisResult") -> list[str]:
     unit = result.time_unit
-    title = "MTTF (bounds)" if result.bounds_only else "MTTF"
-    rows = [[title, time_with_unit(str(result.mttf), unit)]]
-    if result.mttf.max == math.inf:
-        rows.append(["Ever fails with probability", str(result.failure_probability)])
+    rows = []
+    if result.mttf is not None:
+        rows += range_rows("MTTF", result.mttf, result.bounds_only, unit)
+        if result.mttf.max == math.inf and result.failure_probability is not None:
+            title = "Ever fails with probability"
+            rows += range_rows(title, result.failure_probability, result._are_all_bounds)
     for time, unreliability in result.unreliability:
-        rows.append([unreliability_title(time, unit), str(unreliability)])
-    rows.append(["Fault tolerance", _fault_tolerance(result.fault_tolerance)])
+        rows += range_rows(unreliability_title(time, unit), unreliability, result._are_all_bounds)
+    rows.append(["Fault tolerance", _fault_tolerance(result)])
     if result.symbolic is None:
         return table(rows)
     return [*table(rows), "", *_function(result.symbolic)]
 
 
-def _fault_tolerance(fewest_failures: float) -> str:
-    if fewest_failures == math.inf:
+def _fault_tolerance(result: "AnalysisResult") -> str:
+    if result.fault_tolerance == math.inf:
         return "nothing fails it"
-    return f"{fewest_failures} (fewest failures that fail it)"
+    at_least = "at least " if result._tolerance_is_bound else ""
+    return f"{at_least}{result.fault_tolerance} (fewest failures that fail it)"
 
 
 def _function(result: "SymbolicResult") -> list[str]:

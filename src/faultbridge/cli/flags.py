@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from faultbridge.jobs.effort import COMMAND_LINE_BUDGET
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.errors import InputError, quoted
 from faultbridge.runtime.limits import Limits, own_memory_watched
@@ -48,6 +49,16 @@ TimeTexts = Annotated[
     list[str] | None,
     Option("--time", metavar="T", help="A time for the unreliability: 1000, or 15y; repeatable."),
 ]
+Precision = Annotated[
+    float, Option(metavar="REL", help="Bounds this close to each other count as exact.")
+]
+Budget = Annotated[
+    float | None,
+    Option(
+        metavar="SECONDS",
+        help="Then give the best answer so far: 60 by default, none with --timeout or inf.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 _MEGABYTES_PER_PREFIX = {"K": 1 / 1024, "M": 1, "G": 1024, "T": 1024**2}
@@ -75,6 +86,13 @@ def with_options(*, without: Sequence[str] = ()) -> Callable[[Command], Command]
 def with_slim_options(command: Command) -> Command:
     """Give a command the flags for SLIM models. It receives them as its parameter `slim`."""
     return _with_flags_for(command, "slim", _slim_options)
+
+
+def budget_or_default(budget: float | None, options: Options, only_exact: bool) -> float | None:
+    """The user's budget. There is one by default, unless flags ask for a limit or for exactness."""
+    if budget is not None or only_exact or options.timeout is not None or not options.reduce:
+        return budget
+    return COMMAND_LINE_BUDGET
 
 
 def assignments(flag: str, texts: Iterable[str]) -> dict[str, str]:

@@ -5,15 +5,15 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, Any, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
 from faultbridge import __version__
 from faultbridge.cli import progress
+from faultbridge.cli.interrupt import Interrupted, interruptible
 from faultbridge.cli.streams import ReaderHasLeft, cannot_write_output, print_message, print_output
 from faultbridge.runtime.errors import FaultbridgeError, explained
 
@@ -39,13 +39,6 @@ _SIGNAL_STATUS = 128  # a shell adds a signal's number to this
 _FAILED_WRITES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EBADF)
 
 
-class _Interrupted(BaseException):
-    """Ctrl-C or a request to end, in a form that the argument parser does not catch."""
-
-    def __init__(self, signal_number: int) -> None:
-        self.signal_number = signal_number
-
-
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command and exit."""
     arguments = sys.argv[1:] if arguments is None else arguments
@@ -56,11 +49,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace")
     progress.start()
     try:
-        with _interruptible():
+        with interruptible():
             _app(arguments)(args=list(arguments), prog_name="faultbridge")
     except ReaderHasLeft:
         sys.exit(_SIGNAL_STATUS + signal.SIGPIPE)
-    except _Interrupted as interrupt:
+    except Interrupted as interrupt:
         _stop("interrupted", _SIGNAL_STATUS + interrupt.signal_number)
     except Exception as error:
         if os.environ.get("FAULTBRIDGE_DEBUG"):
@@ -100,20 +93,6 @@ def _faultbridge(
     ] = False,
 ) -> None:
     """Which spare should take over, how much life does that buy, what else does a failure cause?"""
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    def interrupt(signal_number: int, _: Any) -> None:
-        raise _Interrupted(signal_number)
-
-    numbers = (signal.SIGINT, signal.SIGTERM)
-    usual_handlers = {number: signal.signal(number, interrupt) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in usual_handlers.items():
-            signal.signal(number, handler)
 
 
 def _explained(error: Exception) -> FaultbridgeError:

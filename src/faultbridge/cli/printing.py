@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 from faultbridge.cli import progress
 from faultbridge.cli.streams import print_message, print_output
-from faultbridge.runtime.text import figure, printable
+from faultbridge.jobs.results import EstimatedRange, Range
+from faultbridge.runtime.text import bounds_text, figure, printable, rough_figure
 from faultbridge.runtime.units import time_with_unit
 
 
@@ -52,6 +53,24 @@ def section(title: str, items: Iterable[str]) -> list[str]:
 def duration(value: float, time_unit: str | None) -> str:
     """A time, with its unit if it has one."""
     return time_with_unit(figure(value), time_unit)
+
+
+def range_rows(
+    title: str, values: Range, are_bounds: bool, time_unit: str | None = None
+) -> list[list[str]]:
+    """The rows of a table for a figure, each of which says what kind of number it shows."""
+    if not are_bounds or values.min == values.max:
+        return [[title, time_with_unit(str(values), time_unit)]]
+    rows = [[f"{title} (bounds)", time_with_unit(bounds_text(values.min, values.max), time_unit)]]
+    if isinstance(values, EstimatedRange):
+        rows.insert(0, [f"{title} (estimate)", estimate_text(values, time_unit)])
+    return rows
+
+
+def estimate_text(values: EstimatedRange, time_unit: str | None) -> str:
+    """A simulated figure with its interval."""
+    estimate = time_with_unit(rough_figure(values.estimate, *values.interval), time_unit)
+    return f"{estimate} (95 % interval {bounds_text(*values.interval)})"
 
 
 def unreliability_title(time: float, time_unit: str | None) -> str:

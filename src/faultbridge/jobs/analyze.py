@@ -1,15 +1,23 @@
 """`analyze`: the measures of a tree under a given strategy, or in fixed order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
+from faultbridge.jobs.analysis_result import AnalysisResult as AnalysisResult
+from faultbridge.jobs.anytime.analysis import ApproximateAnalysis
+from faultbridge.jobs.anytime.race import best_answer
+from faultbridge.jobs.effort import PRECISION, Effort
 from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.ranges import failure_probability_range, mttf_range, unreliability_ranges
-from faultbridge.jobs.results import Range, Result, json_number, json_time_unit
+from faultbridge.jobs.ranges import (
+    failure_probability_range,
+    mttf_range,
+    unreliability_ranges,
+    widened_to,
+)
 from faultbridge.jobs.running import in_worker
 from faultbridge.jobs.symbolic import SymbolicResult, open_tree, symbolic_tree
 from faultbridge.jobs.times import Times, checked_times
@@ -22,39 +30,23 @@ _BOUNDS_ONLY = (
     "the order in which dependents fail matters, and the tree cannot be solved whole: "
     "the least and the greatest MTTF lie between the two bounds given"
 )
+_SHARED_CAUSES = (
+    "the order in which dependents fail matters, and the tree is conditioned on its shared causes: "
+    "the least and the greatest of each measure lie between the two bounds given"
+)
+_NO_LIFETIME = (
+    "the tree is not coherent, so its top can fail and work again: it has no MTTF, "
+    "and the unreliability is the probability that the top has failed at that very time"
+)
 
 
-@dataclass(frozen=True)
-class AnalysisResult(Result):
-    """The measures of a tree. They are exact but for rounding, unless `bounds_only` is set.
+class AnalysisRequest(NamedTuple):
+    """What is asked of a tree: the claims, the times, the node observed, and whether the MTTF."""
 
-    With `bounds_only`, `mttf` encloses the true range. `unreliability` has an entry for each time.
-    `failure_probability` is that of ever failing. `fault_tolerance` is infinite if nothing fails
-    the top. `symbolic` is the MTTF as a function of the params, if that was asked for.
-    """
-
-    mttf: Range
-    unreliability: tuple[tuple[float, Range], ...]
-    fault_tolerance: float
-    failure_probability: Range
-    bounds_only: bool
-    warnings: tuple[str, ...]
-    symbolic: SymbolicResult | None = None
-    time_unit: str | None = None
-
-    def to_json(self) -> dict[str, Any]:
-        """What `analyze --json` prints."""
-        unreliability = [{"time": time, **values.to_json()} for time, values in self.unreliability]
-        return {
-            "mttf": self.mttf.to_json(),
-            "unreliability": unreliability,
-            "fault_tolerance": json_number(self.fault_tolerance),
-            "failure_probability": self.failure_probability.to_json(),
-            "bounds_only": self.bounds_only,
-            **(self.symbolic.to_json() if self.symbolic else {}),
-            **json_time_unit(self.time_unit),
-            "warnings": list(self.warnings),
-        }
+    strategy: Strategy | None = None
+    times: Sequence[float] = ()
+    top: str | None = None
+    mttf: bool = True
 
 
 def analyze(
@@ -64,6 +56,9 @@ def analyze(
     times: Times = (),
     top: str | None = None,
     symbolic: bool = False,
+    mttf: bool = True,
+    precision: float = PRECISION,
+    budget: float | None = None,
     options: Options | None = None,
 ) -> AnalysisResult | SymbolicResult:
     """The MTTF, the unreliability at `times` and the fault tolerance of the top, or the node `top`.
@@ -71,7 +66,11 @@ def analyze(
     Claims follow `strategy`, or else the fixed order. The cost is that of the largest independent
     dynamic part. If a param has no value, the result is the MTTF as a rational function, for which
     the tree is solved whole. `symbolic` keeps the params open that have values too, and adds that
-    function and its sensitivities at those values.
+    function and its sensitivities at those values. `mttf=False` skips the MTTF.
+
+    A tree that is too large gets bounds, which are narrowed until they are within the relative
+    `precision` of each other. After a `budget` of seconds, the best bounds so far are returned,
+    with a simulated estimate where they are still wide.
 
     >>> analyze("toplevel Pumps; Pumps csp A B; A lambda=1; B lambda=1;", times=1.0)
     AnalysisResult
@@ -80,15 +79,20 @@ def analyze(
       fault_tolerance      2
       failure_probability  1
       bounds_only          False
+      method               exact
     >>> analyze("models/memory_param.dft", options=Options(parameters={"y": 1})).mttf
     '(2*x^2 + 5*x + 5)/(2*(x + 1)^2)'
     """
     options = options or Options()
     source = read_model(model)
-    machines = load_strategy(strategy)
-    horizons = checked_times(times, options.time_unit)
-    job = partial(_analyze_source, source, options, machines, horizons, top, symbolic)
-    return in_worker(options, job)
+    request = AnalysisRequest(
+        load_strategy(strategy), checked_times(times, options.time_unit), top, mttf
+    )
+    effort = Effort(precision, budget)
+    if symbolic and (budget is not None or not mttf):
+        flag = "--budget" if mttf else "--no-mttf"
+        raise InputError(f"--symbolic gives the exact MTTF as a function, so it excludes {flag}")
+    return in_worker(options, partial(_analyze_source, source, options, request, symbolic, effort))
 
 
 def analyze_tree(
@@ -99,28 +103,42 @@ def analyze_tree(
     top: str | None = None,
 ) -> AnalysisResult:
     """The measures of a tree that is read and has a value for every param. It runs in a worker."""
-    pipeline = Pipeline(tree, options)
-    lifetime = pipeline.run(strategy, top)
-    mttf, bounds_only = mttf_range(lifetime, pipeline)
+    return _exact_analysis(Pipeline(tree, options), AnalysisRequest(strategy, times, top))
+
+
+def _exact_analysis(pipeline: Pipeline, request: AnalysisRequest) -> AnalysisResult:
+    lifetime = pipeline.run(request.strategy, request.top)
+    has_lifetime = _has_lifetime(pipeline.tree)
+    mttf, bounds_only = None, False
+    if request.mttf and has_lifetime:
+        mttf, bounds_only = mttf_range(lifetime, pipeline)
+    notes = [_SHARED_CAUSES] if lifetime.margin else [_BOUNDS_ONLY] if bounds_only else []
+    unreliability = unreliability_ranges(lifetime, request.times)
     return AnalysisResult(
-        mttf=mttf,
-        unreliability=tuple(zip(times, unreliability_ranges(lifetime, times))),
+        mttf=mttf and widened_to(pipeline.precision, mttf),
+        unreliability=tuple(
+            (time, widened_to(pipeline.precision, values, at_most=1))
+            for time, values in zip(request.times, unreliability)
+        ),
         fault_tolerance=lifetime.fault_tolerance(),
-        failure_probability=failure_probability_range(lifetime),
-        bounds_only=bounds_only,
-        warnings=(*tree.warnings, _BOUNDS_ONLY) if bounds_only else tree.warnings,
-        time_unit=options.time_unit,
+        failure_probability=failure_probability_range(lifetime) if has_lifetime else None,
+        bounds_only=bool(notes),
+        warnings=(*pipeline.tree.warnings, *notes),
+        time_unit=pipeline.options.time_unit,
+        method="bounds" if notes else "exact",
+        _are_all_bounds=bool(lifetime.margin),
     )
 
 
+def _has_lifetime(tree: FaultTree) -> bool:
+    """Whether a top that has failed stays so."""
+    return tree.is_coherent or not any(event.fails_over_time for event in tree.events)
+
+
 def _analyze_source(
-    source: Source,
-    options: Options,
-    strategy: Strategy | None,
-    times: Sequence[float],
-    top: str | None,
-    symbolic: bool,
+    source: Source, options: Options, request: AnalysisRequest, symbolic: bool, effort: Effort
 ) -> AnalysisResult | SymbolicResult:
+    strategy, times, top, _ = request
     tree = load_tree(source, options, symbolic=True, top=top, negation=True)
     if any(node.formulas for node in tree.nodes.values()):
         if times:
@@ -128,11 +146,17 @@ def _analyze_source(
         if symbolic:
             return _function_of_all_params(tree, source, options, strategy, top)
         return symbolic_tree(tree, options, strategy, top)
-    if not symbolic:
-        return analyze_tree(tree, options, strategy, times, top)
-    opened = open_tree(source, options)
-    result = analyze_tree(tree, options, strategy, times, top)
-    return _with_function(result, opened, options, strategy, top)
+    if symbolic:
+        opened = open_tree(source, options)
+        result = analyze_tree(tree, options, strategy, times, top)
+        return _with_function(result, opened, options, strategy, top)
+    if not _has_lifetime(tree):
+        tree = replace(tree, warnings=(*tree.warnings, _NO_LIFETIME))
+    pipeline = Pipeline(tree, options, effort.precision)
+    exact = partial(_exact_analysis, pipeline, request)
+    if not _has_lifetime(tree) or not (options.reduce or effort.budget):
+        return exact()
+    return best_answer(exact, ApproximateAnalysis(pipeline, *request), effort)
 
 
 def _times_need_values(tree: FaultTree, source: Source) -> InputError:
@@ -167,6 +191,7 @@ def _with_function(
     # A param that is declared but used nowhere needs no value.
     used = tuple(name for name in opened.parameters if name in options.parameters)
     tree = replace(opened, parameters=used)
+    assert result.mttf is not None
     function = symbolic_tree(tree, options, strategy, top, result.mttf.max)
     warnings = tuple(dict.fromkeys([*result.warnings, *function.warnings]))
     return replace(result, symbolic=function, warnings=warnings)

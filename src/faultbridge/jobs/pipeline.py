@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from faultbridge.encode.tree import Reductions
+from faultbridge.jobs.effort import PRECISION
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.strategy_fit import check_strategy_fits
 from faultbridge.recovery.automaton import Strategy
@@ -25,6 +26,8 @@ from faultbridge.tree.validate import LARGEST, SMALLEST
 if TYPE_CHECKING:
     from faultbridge.measures.lifetime import Lifetime
     from faultbridge.measures.part_solver import PartSolver
+
+_INTEGRATION_FINER_BY = 10  # than the precision that is asked for
 
 
 def load_tree(
@@ -82,9 +85,10 @@ class Pipeline:
     Parts that have been solved are remembered, so several strategies cost little more than one.
     """
 
-    def __init__(self, tree: FaultTree, options: Options) -> None:
+    def __init__(self, tree: FaultTree, options: Options, precision: float = PRECISION) -> None:
         self.tree = tree
         self.options = options
+        self.precision = precision
         self.reduce = options.reduce
         self.reductions = Reductions() if options.reduce else Reductions.none()
 
@@ -143,7 +147,7 @@ class Pipeline:
         """What builds the parts and remembers them. Storm is loaded only when this is needed."""
         from faultbridge.measures.part_solver import PartSolver
 
-        return PartSolver(self.reductions)
+        return PartSolver(self.reductions, accuracy=self.precision / _INTEGRATION_FINER_BY)
 
     def _system_of(self, tree: FaultTree, strategy: Strategy | None, top: str | None) -> System:
         machines = None if strategy is None else strategy.automata

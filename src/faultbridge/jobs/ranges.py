@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from faultbridge.jobs.effort import PRECISION
 from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import Range, range_between
 from faultbridge.measures.lifetime import AFFORDABLE_STATES, Lifetime
@@ -21,7 +22,7 @@ def mttf_range(lifetime: Lifetime, pipeline: Pipeline) -> tuple[Range, bool]:
         return by_parts, False
     split = lifetime.split
     is_markovian = not any(event.distribution for event in split.system.events)
-    if not is_markovian or lifetime.estimated_states() > AFFORDABLE_STATES:
+    if not is_markovian or lifetime.margin or lifetime.estimated_states() > AFFORDABLE_STATES:
         return by_parts, True
     whole = pipeline.solve(split.merged([split.top]))
     return range_between(whole.mttf("min"), whole.mttf("max")), False
@@ -39,3 +40,10 @@ def unreliability_ranges(lifetime: Lifetime, times: Sequence[float]) -> list[Ran
 def failure_probability_range(lifetime: Lifetime) -> Range:
     """The probability of ever failing."""
     return range_between(lifetime.failure_probability("max"), lifetime.failure_probability("min"))
+
+
+def widened_to(precision: float, values: Range, at_most: float = math.inf) -> Range:
+    """The range with room for the error of an integration that was asked to be rough."""
+    if precision <= PRECISION:
+        return values
+    return Range(values.min * (1 - precision / 4), min(values.max * (1 + precision / 4), at_most))

@@ -3,10 +3,13 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 from faultbridge.jobs import display
 from faultbridge.runtime.text import figure
+
+# How a result was found: exactly to the precision, within guaranteed bounds, or also by simulation.
+Method = Literal["exact", "bounds", "simulation"]
 
 
 class Result:
@@ -34,7 +37,7 @@ class Result:
 class Range:
     """The least and the greatest value over the orders in which dependents can fail.
 
-    The two differ only under the semantics `dft`.
+    The two differ only under the semantics `dft`, or where they are bounds on that range.
     """
 
     min: float
@@ -47,6 +50,19 @@ class Range:
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints for it."""
         return {"min": json_number(self.min), "max": json_number(self.max)}
+
+
+@dataclass(frozen=True)
+class EstimatedRange(Range):
+    """Guaranteed bounds, and within them a simulated `estimate` with its 95 % `interval`."""
+
+    estimate: float
+    interval: tuple[float, float]
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints for it."""
+        interval = [json_number(end) for end in self.interval]
+        return {**super().to_json(), "estimate": json_number(self.estimate), "interval": interval}
 
 
 def range_between(one: float, other: float) -> Range:

@@ -113,7 +113,7 @@ def solve_part(
     conditions = [encoding.failed[output] for output in system.outputs]
     *has_failed, phases = space.table.evaluate([*conditions, encoding.phases])
     patterns, pattern_of_state = _patterns(has_failed)
-    chain = _lumped_chain(space, pattern_of_state, len(patterns), phases)
+    chain = lumped_chain(space, pattern_of_state, len(patterns), phases)
     mttf = _mttf_by_storm(space, chain.is_determined) if with_mttf else {}
     return Part(patterns, space.size, chain, mttf)
 
@@ -126,7 +126,7 @@ def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indice
     return [tuple(pattern) for pattern in distinct.tolist()], numbers.ravel()
 
 
-def _lumped_chain(
+def lumped_chain(
     space: "StateSpace", pattern: Indices, pattern_count: int, phases: Indices
 ) -> Chain:
     # Phases tell states apart too, since the fault tolerance does not count them as failures.

@@ -40,15 +40,15 @@ class ForkedWorker:
     """A process that is computing a job, and the pipe through which it answers."""
 
     def __init__(self, pid: int, pipe: int) -> None:
-        self._pid = pid
-        self._pipe = pipe
+        self.pid = pid
+        self.pipe = pipe
         self._has_ended = False
 
     def result(self, limits: Limits, listener: progress.Listener | None = None) -> Any:
         """Wait for the job's result, or raise its error. `listener` often hears its last step."""
-        watch = LimitWatch(limits, self._pid)
+        watch = LimitWatch(limits, self.pid)
         step = "starting"
-        for message in receive(self._pipe):
+        for message in receive(self.pipe):
             if message.kind == "error":
                 raise message.content
             if message.kind == "result":
@@ -56,22 +56,28 @@ class ForkedWorker:
                 return message.content
             if message.kind == "progress":
                 step = message.content
+            if message.kind == "provisional":
+                progress.offer(message.content)
             watch.check(step)
             if listener is not None:
                 listener(step)
-        _, status = os.waitpid(self._pid, 0)
+        raise self.cause_of_its_end(step)
+
+    def cause_of_its_end(self, step: str) -> FaultbridgeError:
+        """The error for a worker that has closed its pipe at this step, without an answer."""
+        _, status = os.waitpid(self.pid, 0)
         self._has_ended = True
-        raise _sudden_end(os.waitstatus_to_exitcode(status), step)
+        return _sudden_end(os.waitstatus_to_exitcode(status), step)
 
     def end(self) -> None:
         """End the process, and the workers that it has started."""
-        os.close(self._pipe)
+        os.close(self.pipe)
         if self._has_ended:
             return
         for kill in (os.killpg, os.kill):
             with contextlib.suppress(ProcessLookupError, PermissionError):
-                kill(self._pid, signal.SIGKILL)
-        os.waitpid(self._pid, 0)
+                kill(self.pid, signal.SIGKILL)
+        os.waitpid(self.pid, 0)
 
 
 @contextlib.contextmanager
@@ -158,6 +164,7 @@ def _answer_on_a_deep_stack(job: Callable[[], Any], pipe: int) -> None:
 
 def _answer(job: Callable[[], Any], pipe: int) -> None:
     progress.listener.set(lambda step: send(pipe, Message("progress", step)))
+    progress.taker.set(lambda provisional: send(pipe, Message("provisional", provisional)))
     try:
         send(pipe, Message("result", job()))
     except BaseException as error:

@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from faultbridge.runtime import progress
 from faultbridge.runtime.errors import FaultbridgeError, LimitError, explained
 from faultbridge.runtime.fork import forked
 from faultbridge.runtime.limits import Limits
@@ -42,6 +43,8 @@ class _Launcher:
                 return message
             if message.kind == "progress":
                 step = message.content
+            if message.kind == "provisional":
+                progress.offer(message.content)
             if listener is not None:
                 listener(step)
         raise FaultbridgeError(f"the process that starts the worker ended while {step}")
@@ -145,6 +148,7 @@ def serve(jobs: int, answers: int, caller: int) -> None:
         end_without_caller()
         send(answers, Message("progress", step))
 
+    progress.taker.set(lambda provisional: send(answers, Message("provisional", provisional)))
     for message in receive(jobs, _SECONDS_BETWEEN_LOOKS_FOR_THE_CALLER):
         end_without_caller()
         if message.kind == "job":

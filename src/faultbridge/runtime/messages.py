@@ -16,9 +16,9 @@ _FIRST_FREE_DESCRIPTOR = 3
 
 
 class Message(NamedTuple):
-    """A job, the step that it is at, its result or its error. A tick is a moment's silence."""
+    """A job, its step, its answer so far, its result or its error. A tick is a silence."""
 
-    kind: Literal["job", "progress", "result", "error", "tick"]
+    kind: Literal["job", "progress", "provisional", "result", "error", "tick"]
     content: Any = None
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from typing import Any
 
 Listener = Callable[[str], None]
 
@@ -14,3 +15,14 @@ def report(step: str) -> None:
     listen = listener.get()
     if listen is not None:
         listen(step)
+
+
+# Whoever wants a job's best answer so far, in case it is interrupted, sets this.
+taker: ContextVar[Callable[[Any], None] | None] = ContextVar("taker", default=None)
+
+
+def offer(provisional: object) -> None:
+    """Hand over the job's best answer so far."""
+    take = taker.get()
+    if take is not None:
+        take(provisional)

@@ -124,13 +124,15 @@ def _against_no_reductions(subject: Subject, ours: AnalysisResult, row: Comparis
     options = replace(subject.options, reduce=not subject.options.reduce)
     other = subject.compute(row.check, partial(analyze_tree, subject.tree, options))
     other_name = f"the result {'with' if options.reduce else 'without'} reductions"
-    return _against_our_mttf(subject, ours, row, other.mttf, other_name)
+    other_mttf, _ = other._life
+    return _against_our_mttf(subject, ours, row, other_mttf, other_name)
 
 
 def _against_simulation(subject: Subject, ours: AnalysisResult, row: Comparison) -> Comparison:
     """It compares a probability, whose error is bounded however rare the long lives are."""
-    time = ours.mttf.max
-    measure, probability = "ever fails", ours.failure_probability
+    mttf, probability = ours._life
+    time = mttf.max
+    measure = "ever fails"
     if time < math.inf:
         measure = "failed by " + time_with_unit(f"{time:.4g}", subject.options.time_unit)
         at_the_mttf = partial(analyze_tree, subject.tree, subject.options, times=[time])

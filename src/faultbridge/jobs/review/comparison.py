@@ -91,7 +91,7 @@ def _solve(pipeline: Pipeline, strategy: Strategy | None, warnings: list[str]) -
         # The order of dependents matters, so the parts only bound the MTTF. `analyze` does better.
         analysis = analyze_tree(pipeline.tree, pipeline.options, strategy)
         warnings.extend(analysis.warnings)
-        mttf = analysis.mttf
+        mttf, _ = analysis._life
     failure_probability = range_between(
         lifetime.failure_probability("max"), lifetime.failure_probability("min")
     )

@@ -76,11 +76,12 @@ def _analyzed(job: SweepJob) -> SolvedJob:
     from faultbridge.jobs.analyze import analyze_tree
 
     found = analyze_tree(_tree_of(job), job.options)
+    mttf, failure_probability = found._life
     measures = {
-        "mttf_min": found.mttf.min,
-        "mttf_max": found.mttf.max,
-        "failure_probability_min": found.failure_probability.min,
-        "failure_probability_max": found.failure_probability.max,
+        "mttf_min": mttf.min,
+        "mttf_max": mttf.max,
+        "failure_probability_min": failure_probability.min,
+        "failure_probability_max": failure_probability.max,
         "fault_tolerance": found.fault_tolerance,
     }
     row = _row(job, measures, found.warnings)

@@ -1,0 +1,105 @@
+"""A fault tree's model cut off beyond its more probable states.
+
+Every failure has a cost, and a run may spend only so much. A failure that costs more than is left
+leads to the one state *beyond*, about which nothing is known. Storm explores the rest as usual.
+"""
+
+import math
+import statistics
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from faultbridge.encode.expr import (
+    FALSE,
+    REAL_ZERO,
+    ZERO,
+    Expr,
+    all_of,
+    any_of,
+    binary,
+    conjuncts,
+    const,
+    ite,
+    total,
+)
+from faultbridge.encode.model import Branch, Command, Model, Variable
+from faultbridge.encode.tree import CommandKind, Encoding
+
+BEYOND_LABEL = "beyond"
+
+# What a failure of the median probability costs. Costs are whole numbers.
+USUAL_COST = 4
+
+# From a failure rate to the cost of that failure.
+CostOfRate = Callable[[float], int]
+
+
+def costs_by_probability(rates: Iterable[float], horizon: float) -> CostOfRate:
+    """Costs that grow with the logarithm of the odds against a failure within the `horizon`.
+
+    `rates` are the tree's own. The sum over a state's failures then says how unlikely it is.
+    """
+
+    def surprise(rate: float) -> float:
+        return math.log1p(1 / max(rate * horizon, 1e-300))
+
+    usual = statistics.median([surprise(rate) for rate in rates] or [1.0]) or 1.0
+    return lambda rate: max(round(USUAL_COST * surprise(rate) / usual), 1)
+
+
+def truncated(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> Model:
+    """The model in which a run may spend the `allowance`, with the label "beyond".
+
+    A failure that is known to end the run costs nothing.
+    """
+    model = encoding.model
+    spent = Variable("spent", 0, bounds=(0, allowance + 1), note="the cost of the failures so far")
+    is_within = binary("<=", spent.expr, const(allowance))
+    commands = []
+    too_dear = []
+    for command, step in zip(model.commands, encoding.steps):
+        if command.rate is None or step.kind is CommandKind.FATAL:
+            commands.append(replace(command, guard=is_within & command.guard))
+            continue
+        afterwards = binary("+", spent.expr, _cost(command.rate, cost_of))
+        is_affordable = binary("<=", afterwards, const(allowance))
+        branches = [
+            _paying(branch, spent, ite(effect.occurs, afterwards, spent.expr))
+            for branch, effect in zip(command.branches, step.effects)
+        ]
+        guard = all_of([is_within, is_affordable, command.guard])
+        commands.append(replace(command, guard=guard, branches=tuple(branches)))
+        too_dear.append(replace(command, guard=~is_affordable & command.guard))
+    to_beyond = {variable.name: const(variable.initial) for variable in model.variables}
+    to_beyond[spent.name] = const(allowance + 1)
+    commands += _merged(too_dear, is_within, Branch(to_beyond))
+    labels = {**model.labels, BEYOND_LABEL: ~is_within}
+    return replace(
+        model, variables=(*model.variables, spent), commands=tuple(commands), labels=labels
+    )
+
+
+def _cost(rate: Expr, cost_of: CostOfRate) -> Expr:
+    """The cost of a failure at this rate. Dormancy counts, but no further factor does."""
+    if rate.op == "ite":
+        condition, then, otherwise = rate.args
+        return ite(condition, _cost(then, cost_of), _cost(otherwise, cost_of))
+    if rate.args:
+        return _cost(rate.args[0], cost_of)
+    return const(cost_of(float(rate.value))) if rate.op == "const" else const(USUAL_COST)
+
+
+def _paying(branch: Branch, spent: Variable, afterwards: Expr) -> Branch:
+    return replace(branch, updates={**branch.updates, spent.name: afterwards})
+
+
+def _merged(timed: list[Command], condition: Expr, branch: Branch) -> list[Command]:
+    """One command that takes this branch whenever any of these would have been taken."""
+    if not timed:
+        return []
+    guards = [conjuncts(command.guard) for command in timed]
+    common = [term for term in guards[0] if all(term in terms for terms in guards)]
+    own = [all_of(term for term in terms if term not in common) for terms in guards]
+    rate = total(ite(holds, each.rate or ZERO, REAL_ZERO) for holds, each in zip(own, timed))
+    guard = all_of([condition, *common, any_of(own)])
+    return [] if guard is FALSE else [Command("the run goes beyond", guard, (branch,), rate)]

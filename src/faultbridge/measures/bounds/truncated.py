@@ -1,0 +1,81 @@
+"""A module's more probable states, built by Storm, and closed once for each side.
+
+For the shortest life, the module fails when its run leaves those states. For the longest, it then
+works for ever.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from faultbridge.encode.model import FAILED_LABEL
+from faultbridge.encode.tree import Encoding
+from faultbridge.encode.truncation import BEYOND_LABEL, CostOfRate, truncated
+from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS
+from faultbridge.measures.grid import Floats, Grid, TimeScales
+from faultbridge.measures.part import Part, lumped_chain
+from faultbridge.storm.matrix import Goal
+
+_BEYOND = 2
+_PATTERNS = [*SINGLE_OUTPUT, ()]
+
+# For each goal, the status that the module is taken to have where it works, has failed, is beyond.
+_CLOSURES: dict[Goal, list[int]] = {"max": [WORKS, FAILED, WORKS], "min": [WORKS, FAILED, FAILED]}
+
+
+@dataclass(frozen=True, eq=False)
+class TruncatedModule:
+    """Bounds on a module's curves. In `part` it works, has failed, or has gone beyond."""
+
+    part: Part
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether no run goes beyond, so that more states would add nothing."""
+        return not (self.part.chain.pattern == _BEYOND).any()
+
+    @property
+    def time_scales(self) -> TimeScales:
+        """How fast and for how long its curves change."""
+        return self.part.time_scales
+
+    def curves(self, grid: Grid, goal: Goal) -> Floats:
+        """The bounds for this goal on its reliability and its unreliability over time."""
+        if self.part.is_determined:  # one integration serves both closures
+            return _closed_rows(self.part.curves(grid, goal), goal)
+        return self._closed[goal].curves(grid, goal)
+
+    def final(self, goal: Goal) -> Floats:
+        """The same in the long run."""
+        return self._closed[goal].final(goal)
+
+    def fault_tolerance(self) -> tuple[float, float]:
+        """The least and the most that the fewest failures can be which fail the module."""
+        fewest = self.part.fewest_failures()
+        return min(fewest[FAILED], fewest[_BEYOND]), fewest[FAILED]
+
+    @cached_property
+    def _closed(self) -> dict[Goal, Part]:
+        chain = self.part.chain
+        closed = {}
+        for goal, status in _CLOSURES.items():
+            two_patterns = replace(chain, pattern=np.array(status)[chain.pattern], pattern_count=2)
+            closed[goal] = Part(SINGLE_OUTPUT, self.part.states, two_patterns, mttf={})
+        return closed
+
+
+def truncated_module(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> TruncatedModule:
+    """Have Storm build the states that a run can reach at this cost."""
+    from faultbridge.storm.space import explore
+
+    space = explore(truncated(encoding, cost_of, allowance))
+    pattern = np.select([space.label(BEYOND_LABEL), space.label(FAILED_LABEL)], [_BEYOND, FAILED])
+    chain = lumped_chain(space, pattern, len(_PATTERNS), phases=np.zeros_like(pattern))
+    return TruncatedModule(Part(_PATTERNS, space.size, chain, mttf={}))
+
+
+def _closed_rows(rows: Floats, goal: Goal) -> Floats:
+    closed = np.zeros((len(SINGLE_OUTPUT), rows.shape[1]))
+    np.add.at(closed, _CLOSURES[goal], rows)
+    return closed

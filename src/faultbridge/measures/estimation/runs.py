@@ -1,0 +1,192 @@
+"""Many random runs of one system, up to its failure or to a horizon.
+
+Exponential events race as in Gillespie's direct method. Each may be hastened by a factor on its
+hazard. A run then carries its likelihood ratio as a weight, so that weighted means stay unbiased.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from faultbridge.encode.evaluate import Indices
+from faultbridge.measures.chain import Flags
+from faultbridge.measures.estimation.layout import RunStates
+from faultbridge.measures.estimation.rounds import Rounds
+from faultbridge.measures.grid import Floats
+from faultbridge.tree.model import Distribution, Kind
+from faultbridge.tree.semantics.structure import Structure
+from faultbridge.tree.semantics.system import System
+
+
+class RunOutcomes(NamedTuple):
+    """For each run its time of failure, which is infinite if there was none, and its weight.
+
+    Where they are recorded, `steps` counts each event's failures and phases, and `exposure` is the
+    hazard that it has borne, unhastened. Both are indexed [event, run].
+    """
+
+    times: Floats
+    weights: Floats
+    steps: Floats | None
+    exposure: Floats | None
+
+
+@dataclass
+class _Running:
+    """The runs that go on: their `numbers` among all, their states, and their clocks.
+
+    `phases` counts those that each Erlang event has passed. `due` has the time of failure of each
+    event that is not exponential.
+    """
+
+    numbers: Indices
+    states: RunStates
+    now: Floats
+    phases: Indices
+    due: Floats
+
+    def only(self, goes_on: Flags) -> "_Running":
+        """The runs for which `goes_on` is true."""
+        runs = np.flatnonzero(goes_on)
+        if len(runs) == len(goes_on):
+            return self
+        states = self.states.of_runs(runs)
+        return _Running(
+            self.numbers[runs], states, self.now[runs], self.phases[:, runs], self.due[:, runs]
+        )
+
+
+def can_be_sampled(system: System) -> bool:
+    """Whether it is clear from a state alone which failures the restrictions refuse.
+
+    It is not if a restricted event can set off a pdep, whose draw may decide that.
+    """
+    triggers = [pdep.trigger for pdep in system.gates([Kind.PDEP])]
+    return not any(map(system.restrictions_on, Structure(system).reaching(triggers)))
+
+
+class Sampler:
+    """Makes runs of one system. Arrays over events follow the order of `system.events`."""
+
+    def __init__(self, system: System) -> None:
+        events = system.events
+        self.rates = np.array([float(event.rate) for event in events])
+        self.phases = np.array([event.phases for event in events])
+        self.probabilities = np.array([float(event.prob or 0) for event in events])
+        self._system = system
+        self._rounds = Rounds(system)
+        self._erlang = np.flatnonzero(self.phases > 1)
+        self._laws = {
+            row: each.distribution for row, each in enumerate(events) if each.distribution
+        }
+        self._scheduled = np.array(list(self._laws), dtype=np.intp)
+
+    def run(
+        self,
+        count: int,
+        generator: np.random.Generator,
+        horizon: float = math.inf,
+        factors: Floats | None = None,
+        record: bool = False,
+    ) -> RunOutcomes:
+        """This many runs up to the `horizon`, with each event hastened by one of the `factors`."""
+        factors = np.ones(len(self.rates)) if factors is None else factors
+        steps, exposure = np.zeros((2, len(factors), count)) if record else (None, None)
+        outcomes = RunOutcomes(np.full(count, np.inf), np.zeros(count), steps, exposure)
+        running = self._started(generator, factors, outcomes)
+        while True:
+            has_ended = self._rounds.ended(running.states)
+            outcomes.times[running.numbers[has_ended]] = running.now[has_ended]
+            running = running.only(~has_ended & (running.now < horizon))
+            if not len(running.numbers):
+                return outcomes._replace(weights=np.exp(outcomes.weights))
+            winners = self._race(running, generator, horizon, factors, outcomes)
+            self._let_fail(running, winners, generator)
+
+    def _started(
+        self, generator: np.random.Generator, factors: Floats, outcomes: RunOutcomes
+    ) -> _Running:
+        """The runs after the round of time 0. The outcomes' weights are still logarithms."""
+        count = len(outcomes.times)
+        first = np.repeat(self.probabilities[:, None] == 1, count, axis=1)
+        for row in np.flatnonzero((self.probabilities > 0) & (self.probabilities < 1)):
+            hazard = -math.log1p(-self.probabilities[row])
+            hastened = -math.expm1(-hazard * factors[row])
+            first[row] = generator.random(count) < hastened
+            if_failed = math.log(self.probabilities[row] / hastened)
+            outcomes.weights[:] += np.where(first[row], if_failed, hazard * (factors[row] - 1))
+            if outcomes.steps is not None and outcomes.exposure is not None:
+                outcomes.steps[row] = first[row]
+                outcomes.exposure[row] = hazard
+        states = self._rounds.initial(count)
+        self._rounds.play(states, first, generator)
+        due = np.array([_lifetimes(law, count, generator) for law in self._laws.values()])
+        phases = np.zeros((len(self._erlang), count), dtype=np.intp)
+        return _Running(np.arange(count), states, np.zeros(count), phases, due.reshape(-1, count))
+
+    def _race(
+        self,
+        running: _Running,
+        generator: np.random.Generator,
+        horizon: float,
+        factors: Floats,
+        outcomes: RunOutcomes,
+    ) -> Indices:
+        """Move the clocks on. The result is the event that wins in each run, or -1 for none."""
+        count = len(running.numbers)
+        rates = self._rates_in(running.states)
+        true_total = rates.sum(axis=0)
+        cumulative = rates * factors[:, None]
+        for row in range(1, len(cumulative)):  # numpy's cumsum is slow along the first axis
+            cumulative[row] += cumulative[row - 1]
+        total = cumulative[-1]
+        with np.errstate(divide="ignore"):
+            then = running.now + generator.standard_exponential(count) / total
+        thresholds = generator.random(count) * total
+        winners: Indices = np.count_nonzero(cumulative <= thresholds, axis=0).astype(np.intp)
+        if len(self._scheduled):
+            due = np.where(running.states.failed[self._scheduled], np.inf, running.due)
+            winners = np.where(due.min(axis=0) < then, self._scheduled[due.argmin(axis=0)], winners)
+            then = np.minimum(then, due.min(axis=0))
+        winners[~(then < horizon)] = -1
+
+        waited = np.where(total > 0, np.minimum(then, horizon) - running.now, 0)
+        log_factor = np.where(winners >= 0, np.log(factors)[winners], 0)
+        outcomes.weights[running.numbers] += (total - true_total) * waited - log_factor
+        if outcomes.steps is not None and outcomes.exposure is not None:
+            outcomes.steps[winners, running.numbers] += winners >= 0
+            outcomes.exposure[:, running.numbers] += rates * waited
+        running.now = then
+        return winners
+
+    def _let_fail(
+        self, running: _Running, winners: Indices, generator: np.random.Generator
+    ) -> None:
+        """Let each winner fail, or pass a phase."""
+        first = winners == np.arange(len(self.rates))[:, None]
+        passes = first[self._erlang] & (running.phases < self.phases[self._erlang, None] - 1)
+        running.phases += passes
+        first[self._erlang] &= ~passes
+        self._rounds.play(running.states, first, generator)
+
+    def _rates_in(self, states: RunStates) -> Floats:
+        """The rate of each event in each run. An Erlang event is blocked only in its last phase."""
+        events = self._rounds.rows.events
+        rates: Floats = ~(states.failed[events] | states.blocked[events]) * self.rates[:, None]
+        for row, event in enumerate(self._system.events):
+            if event.rate and self._system.activating_units(event.name) is not None:
+                is_active = self._rounds.is_active(event.name, states)
+                rates[row] *= np.array([float(event.dorm or 0), 1.0]).take(is_active)
+        for rdep in self._system.gates([Kind.RDEP]):
+            has_fired = states.failed[self._rounds.rows.of[rdep.trigger]]
+            dependents = self._rounds.rows.of_all(dict.fromkeys(rdep.dependents))
+            rates[dependents] *= np.where(has_fired, float(rdep.value), 1.0)
+        return rates
+
+
+def _lifetimes(law: Distribution, count: int, generator: np.random.Generator) -> Floats:
+    if law.name == "weibull":
+        return float(law.scale) * generator.weibull(float(law.shape), count)
+    return generator.lognormal(float(law.mean), float(law.stddev), count)

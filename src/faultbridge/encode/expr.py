@@ -5,7 +5,7 @@ The functions here simplify as they build: `x & TRUE` is `x`, and `1 + 2` is `3`
 """
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Literal
 from weakref import WeakValueDictionary
@@ -250,8 +250,11 @@ def at_least(k: int, terms: Iterable[Expr]) -> Expr:
     return binary("<=", const(missing), count_true(unknown))
 
 
-def operands_first(roots: Iterable[Expr]) -> list[Expr]:
-    """The roots and all their subexpressions, each once and after its operands."""
+def operands_first(roots: Iterable[Expr], leaves: Container[Expr] = ()) -> list[Expr]:
+    """The roots and all their subexpressions, each once and after its operands.
+
+    The walk does not enter the `leaves`.
+    """
     seen: set[Expr] = set()
     order: list[Expr] = []
     # A depth-first walk without recursion. TRUE stands in as the parent of all roots.
@@ -262,7 +265,7 @@ def operands_first(roots: Iterable[Expr]) -> list[Expr]:
             if operand in seen:
                 continue
             seen.add(operand)
-            if operand.args:
+            if operand.args and operand not in leaves:
                 stack.append((operand, iter(operand.args)))
                 break
             order.append(operand)

@@ -1,5 +1,6 @@
 """An expression as the JSON value that JANI has for it."""
 
+from collections.abc import MutableMapping
 from fractions import Fraction
 from typing import Any
 
@@ -12,11 +13,11 @@ _OPERATORS = {"not": "¬", "and": "∧", "or": "∨", "<=": "≤", "mod": "%"}
 _BASE = 10**9
 
 
-def jani_expr(node: Expr, written: dict[Expr, Any] | None = None) -> Any:
+def jani_expr(node: Expr, written: MutableMapping[Expr, Any] | None = None) -> Any:
     """The JSON value of an expression.
 
-    `written` holds the value, or the name of a temporary, for subexpressions that were met before.
-    It is added to.
+    `written` holds the value, the name of a temporary or the call of a function, for subexpressions
+    that were met before. It is added to.
     """
     if not node.args:
         is_real_constant = node.op == "const" and node.type == "real"

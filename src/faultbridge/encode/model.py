@@ -52,12 +52,14 @@ class Command:
 
     A timed command has a `rate` and takes place after an exponentially distributed delay.
     One without a rate is instantaneous; where several of those are enabled, there is a choice.
+    Its `action` is its name in JANI and PRISM text, by default one made of its number and label.
     """
 
     label: str
     guard: Expr
     branches: tuple[Branch, ...]
     rate: Expr | None = None
+    action: str | None = None
 
 
 @dataclass(frozen=True)
@@ -94,4 +96,9 @@ def identifier(prefix: str, number: int, text: str) -> str:
 
 def action_name(number: int, command: Command) -> str:
     """The action in JANI and PRISM text of the instantaneous command that has this number."""
-    return identifier("c", number, command.label)
+    return command.action or numbered_action(number, command.label)
+
+
+def numbered_action(number: int, label: str) -> str:
+    """The action for a command's number and label."""
+    return identifier("c", number, label)

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from faultbridge.encode.expr import ONE, Expr, binary
 from faultbridge.encode.model import Command, Model, Variable, action_name
-from faultbridge.encode.race import Race, race_of
+from faultbridge.encode.race import Race, outside_race, race_of
 from faultbridge.encode.sharing import subexpressions_to_name
 from faultbridge.tree.decimals import decimal
 
@@ -55,9 +55,8 @@ class _PrismWriter:
         """The lines of all commands."""
         race = race_of(model)
         lines = []
-        for number, command in enumerate(model.commands):
-            if race is None or command.rate is None:
-                lines += self._command(number, command)
+        for number, command in outside_race(model, race):
+            lines += self._command(number, command)
         if race is not None:
             lines += self._race(race)
         return lines
@@ -102,13 +101,18 @@ class _PrismWriter:
 
 def _expressions_of(model: Model) -> list[Expr]:
     expressions = list(model.labels.values())
-    for command in model.commands:
+    race = race_of(model)
+    for _, command in outside_race(model, race):
         expressions.append(command.guard)
         if command.rate is not None:
             expressions.append(command.rate)
         for branch in command.branches:
             expressions.append(branch.probability)
             expressions += branch.updates.values()
+    if race is not None:
+        expressions.append(race.guard)
+        for racing in race.branches:
+            expressions += [racing.rate_or_zero, *racing.updates.values()]
     return expressions
 
 

@@ -44,18 +44,29 @@ def race_of(model: Model) -> Race | None:
     timed = [command for command in model.commands if command.rate is not None]
     if model.kind != "ma" or not timed:
         return None
-    guards = [conjuncts(command.guard) for command in timed]
-    common = _common_terms(guards)
+    common, own_conditions = factored([command.guard for command in timed])
     branches: list[RaceBranch] = []
-    for command, terms in zip(timed, guards):
-        enabled = all_of(term for term in terms if term not in common)
+    for command, enabled in zip(timed, own_conditions):
         branches += _branches_of(command, enabled)
     any_enabled = any_of(branch.enabled for branch in branches)
     return Race(all_of([*common, any_enabled]), tuple(branches))
 
 
+def outside_race(model: Model, race: Race | None) -> list[tuple[int, Command]]:
+    """The commands that are written by themselves, each with its number."""
+    numbered = enumerate(model.commands)
+    return [(number, cmd) for number, cmd in numbered if race is None or cmd.rate is None]
+
+
+def factored(guards: list[Expr]) -> tuple[list[Expr], list[Expr]]:
+    """The terms that all guards have, which can be written once, and the rest of each guard."""
+    terms_of_guards = [conjuncts(guard) for guard in guards]
+    common = _common_terms(terms_of_guards)
+    rests = [all_of(term for term in terms if term not in common) for terms in terms_of_guards]
+    return list(common), rests
+
+
 def _common_terms(guards: list[dict[Expr, None]]) -> dict[Expr, None]:
-    """The terms that all guards have. They are written once, in the guard of the race."""
     common = guards[0]
     for terms in guards[1:]:
         common = {term: None for term in common if term in terms}

@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any, Literal, NamedTuple
 
 from faultbridge.encode.jani import to_jani
+from faultbridge.encode.merging import with_shared_branches_merged
 from faultbridge.encode.model import Model
 from faultbridge.encode.prism import to_prism
 from faultbridge.encode.tree import encode
@@ -111,7 +112,9 @@ def tree_model(tree: FaultTree, options: Options, strategy: Strategy | None = No
     system = pipeline.rewrite(strategy, keep_events=True)
     progress.report("translating the tree")
     claims_are_free = options.semantics == "nddft" and strategy is None
-    return encode(system, "free" if claims_are_free else "given", pipeline.reductions).model
+    claims: Literal["given", "free"] = "free" if claims_are_free else "given"
+    encoding = encode(system, claims, pipeline.reductions, compact=True)
+    return with_shared_branches_merged(encoding.model)
 
 
 def _check_is_possible(conversion: _Conversion, output: PathLike) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from faultbridge.encode.expr import FALSE, Expr, all_of, any_of
+from faultbridge.encode.expr import Expr, all_of, any_of
 from faultbridge.encode.tree.state import SymbolicState
 from faultbridge.encode.tree.variables import VariableKind
 from faultbridge.tree.model import Gate
@@ -14,12 +14,10 @@ def activate_claimed_units(now: SymbolicState, claims: Mapping[tuple[str, str], 
 
     `claims` tells for a pair of a spare gate and a spare whether the gate takes the spare.
     """
-    if not claims:
-        return
-    for unit in now.plan.dormant_units:
-        gates = _activating_gates(now.plan.system, unit)
-        claimed = any_of(claims.get((gate.name, unit), FALSE) for gate in gates)
-        now.set(VariableKind.ACTIVATED, unit, now.flag(VariableKind.ACTIVATED, unit) | claimed)
+    for (gate, unit), is_claimed in claims.items():
+        if (gate, unit) not in now.plan.system.non_activating:
+            activated = now.flag(VariableKind.ACTIVATED, unit) | is_claimed
+            now.set(VariableKind.ACTIVATED, unit, activated)
 
 
 def activate_nested_units(

@@ -23,7 +23,7 @@ from faultbridge.encode.model import Branch, Command
 from faultbridge.encode.tree.canonical import CanonicalForm
 from faultbridge.encode.tree.encoding import CommandKind, CommandMeaning, Effect
 from faultbridge.encode.tree.parameters import ModelParameters
-from faultbridge.encode.tree.plan import EncodingPlan
+from faultbridge.encode.tree.plan import LARGEST_CONDITION_IN_GUARD, EncodingPlan
 from faultbridge.encode.tree.round import SymbolicRound
 from faultbridge.encode.tree.state import SymbolicState, any_state, running_state
 from faultbridge.runtime.errors import LimitError, quoted
@@ -31,8 +31,6 @@ from faultbridge.tree.semantics.chance import Draw, outcomes
 
 # Each pdep that can draw in a round doubles the branches of its command.
 _MOST_OUTCOMES = 1024
-# JANI writes a guard out in full. A condition with more nodes than this goes into the updates.
-_LARGEST_CONDITION_IN_GUARD = 500
 
 # Runs a round from a state, given the outcomes of the random draws.
 RunRound = Callable[[SymbolicState, Draw], SymbolicRound]
@@ -40,12 +38,17 @@ RunRound = Callable[[SymbolicState, Draw], SymbolicRound]
 
 @dataclass(frozen=True)
 class CommandHead:
-    """All of a command but its branches. It is instantaneous if it has no rate."""
+    """All of a command but its branches. It is instantaneous if it has no rate.
+
+    Where a round ends the run, its `action_at_end` comes before its `action`.
+    """
 
     meaning: CommandMeaning
     label: str
     guard: Expr
     rate: Expr | None = None
+    action: str | None = None
+    action_at_end: str | None = None
 
     def only_if(self, condition: Expr) -> "CommandHead":
         """The same with a stronger guard."""
@@ -95,7 +98,8 @@ class CommandList:
             return
         if effects is None:
             effects = [Effect() for _ in branches]
-        self.commands.append(Command(head.label, head.guard, tuple(branches), head.rate))
+        command = Command(head.label, head.guard, tuple(branches), head.rate, head.action)
+        self.commands.append(command)
         self.meanings.append(replace(head.meaning, effects=tuple(effects)))
 
     def add_round(self, head: CommandHead, before: SymbolicState, run: RunRound) -> None:
@@ -103,16 +107,14 @@ class CommandList:
         found = self._outcomes(head.label, before, run)
         if head.rate is not None:
             head, found = _without_forbidden_failures(head, found)
-        ends = self._separable_end(head, found)
-        if ends is not None:
-            # With a command for each case, no update has to ask whether the run has ended.
-            self._add_end_of_run(head.only_if(ends))
-            if ends is TRUE:
-                return
-            head = head.only_if(~ends)
-            surviving = SymbolicState(self.plan, before.values, surviving=self.plan.critical)
-            found = self._outcomes(head.label, surviving, run)
-        self._add_outcomes(head, found)
+        ends = self._separable_end(head, found, self.plan.largest_condition)
+        if ends is None:
+            self._add_outcomes(head, found)
+            return
+        # With a command for each case, no update has to ask whether the run has ended.
+        self._add_end_of_run(head.only_if(ends))
+        if ends is not TRUE:
+            self._add_survival(head.only_if(~ends), before.freezing(self.plan.critical_keys), run)
 
     def add_fatal_failures(self, ready: Expr) -> None:
         """Add one command for all failures that end the run. Their guards all include `ready`."""
@@ -150,18 +152,26 @@ class CommandList:
             probability = binary("*", probability, factor)
         return probability
 
-    def _separable_end(self, head: CommandHead, found: list[_RoundOutcome]) -> Expr | None:
-        """Whether a round ends the run, if a guard can tell that; otherwise None."""
+    def _separable_end(
+        self, head: CommandHead, found: list[_RoundOutcome], largest: int
+    ) -> Expr | None:
+        """Whether a round ends the run, if a condition of the `largest` size can tell that."""
         if not self.plan.critical or head.meaning.kind is CommandKind.START:
             return None
         if len(found) != 1 or found[0].occurs is not TRUE:
             return None
         ends = found[0].round.after.ended()
-        return ends if ends.size <= _LARGEST_CONDITION_IN_GUARD else None
+        return ends if ends.size <= largest else None
+
+    def _add_survival(self, head: CommandHead, before: SymbolicState, run: RunRound) -> None:
+        """Add the command for a round that is known not to end the run."""
+        self._add_outcomes(head, self._outcomes(head.label, before, run))
 
     def _add_end_of_run(self, head: CommandHead) -> None:
         if head.rate is None:
-            self.add(head, [self._to_final_state])
+            self.add(
+                replace(head, action=head.action_at_end or head.action), [self._to_final_state]
+            )
         else:
             self._fatal_failures.append(_FatalFailure(head.guard, head.rate))
 
@@ -185,10 +195,10 @@ class CommandList:
         if self._canonical is not None:
             after = self._canonical.apply(after)
         unchanged = self.plan.unchanged
-        known = self.running.values
         updates = {}
-        for key, value in after.values.items():
-            if value is not unchanged[key] and value is not known[key]:
+        for key in sorted(after.changes, key=self.plan.variable_position.__getitem__):
+            value = after.changes[key]
+            if value is not unchanged[key]:
                 updates[self.plan.variables[key].name] = ite(occurs, value, unchanged[key])
         return updates
 
@@ -202,6 +212,6 @@ def _without_forbidden_failures(
     each branch checks it, and is a self-loop where it fails.
     """
     conditions = [~outcome.round.breaks_restriction() for outcome in found]
-    if len(set(conditions)) == 1 and conditions[0].size <= _LARGEST_CONDITION_IN_GUARD:
+    if len(set(conditions)) == 1 and conditions[0].size <= LARGEST_CONDITION_IN_GUARD:
         return head.only_if(conditions[0]), found
     return head, [outcome._replace(occurs=occurs) for outcome, occurs in zip(found, conditions)]

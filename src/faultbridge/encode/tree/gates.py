@@ -13,7 +13,6 @@ from faultbridge.encode.expr import (
     Expr,
     all_of,
     any_of,
-    at_least,
     binary,
     const,
     count_true,
@@ -56,6 +55,10 @@ class SymbolicGateEvaluation:
         """Evaluate these gates, and all above them that may change as a result."""
         evaluate_upwards(self._plan, gates, self._evaluate)
 
+    def maybe_undecided(self) -> frozenset[str]:
+        """The choosing gates that may still have to make their choice."""
+        return frozenset(name for name, waits in self.undecided.items() if waits is not FALSE)
+
     def take_spare(self, gate: Gate, position: int, when: Expr) -> None:
         """Let a spare gate take its child at `position`, under a condition."""
         if when is FALSE:
@@ -65,6 +68,10 @@ class SymbolicGateEvaluation:
         self.claims[gate.name, spare] = when
         now.set(VariableKind.TAKEN, spare, now.flag(VariableKind.TAKEN, spare) | when)
         self._set_position(gate, const(position), when)
+
+    def take_leftmost_free_spare(self, gate: Gate) -> None:
+        """Let a spare gate take its leftmost free spare."""
+        self._take_leftmost(gate, self._available_spares(gate), when=TRUE)
 
     def fail_spare_gate(self, gate: Gate, when: Expr) -> None:
         """Let a spare gate fail for good, under a condition."""
@@ -97,11 +104,11 @@ class SymbolicGateEvaluation:
     def _static_gate(self, gate: Gate) -> bool:
         """Update an and, or or voting gate. Return whether it changed."""
         failure_changed = update_static_gate(gate, self._before, self._now)
-        if (VariableKind.FAIL_SAFE, gate.name) not in self._now.values:
+        if (VariableKind.FAIL_SAFE, gate.name) not in self._plan.variables:
             return failure_changed
         # It is fail-safe once too few of its children can still fail.
-        safe_children = [self._now.is_fail_safe(child) for child in gate.children]
-        too_many_safe = at_least(len(gate.children) - gate.threshold + 1, safe_children)
+        too_many = len(gate.children) - gate.threshold + 1
+        too_many_safe = self._now.enough_children(gate, VariableKind.FAIL_SAFE, too_many)
         becomes_safe = ~self._before.failed(gate.name) & too_many_safe
         is_safe = self._before.is_fail_safe(gate.name) | becomes_safe
         safety_changed = self._now.set(VariableKind.FAIL_SAFE, gate.name, is_safe)
@@ -115,7 +122,7 @@ class SymbolicGateEvaluation:
         lost = self._now.has_lost_unit(gate, since)
         available = self._available_spares(gate)
         fails = all_of([lost, ready, ~any_of(available.values())])
-        if gate in self._plan.choosing_gates:
+        if gate.name in self._plan.choosing_names:
             self.undecided[gate.name] = lost & ~fails
         else:
             self._take_leftmost(gate, available, when=lost & ready)
@@ -168,7 +175,7 @@ class SymbolicGateEvaluation:
     def _count_failed_children(self, gate: Gate, ready: Expr) -> None:
         """Remember how many children of an exclusive pand have failed, as long as it can fail."""
         now = self._now
-        if (VariableKind.COUNT, gate.name) not in now.values:
+        if (VariableKind.COUNT, gate.name) not in self._plan.variables:
             return
         old_count = now.number(VariableKind.COUNT, gate.name)
         new_count = ite(ready, count_true(map(now.failed, gate.children)), old_count)

@@ -18,11 +18,12 @@ from faultbridge.encode.expr import (
 )
 from faultbridge.encode.model import Branch
 from faultbridge.encode.tree.command_list import CommandHead, CommandList
+from faultbridge.encode.tree.decision import decision_round
 from faultbridge.encode.tree.encoding import CommandKind, CommandMeaning
 from faultbridge.encode.tree.plan import EncodingPlan
 from faultbridge.encode.tree.propagation import is_blocked
-from faultbridge.encode.tree.round import decision_round, failure_round
-from faultbridge.encode.tree.state import SymbolicState, initial_state
+from faultbridge.encode.tree.round import failure_round, no_pdep_fires
+from faultbridge.encode.tree.state import initial_state
 from faultbridge.encode.tree.variables import STAGE_KEY, VariableKind
 from faultbridge.tree.model import Event, Gate, Kind
 
@@ -43,7 +44,7 @@ def add_start(commands: CommandList) -> Expr:
     for event in plan.drawn_events:
         first[event.name] = commands.state.failed(event.name)
     before = initial_state(plan)
-    before.values[STAGE_KEY] = const(started)
+    before.set(*STAGE_KEY, const(started))
     stage = plan.variables[STAGE_KEY].expr
     head = CommandHead(CommandMeaning(CommandKind.START), "start", equals(stage, all_drawn))
     commands.add_round(head, before, partial(failure_round, first=first))
@@ -121,7 +122,7 @@ def add_follow_up(commands: CommandList, ready: Expr) -> Expr:
             has_drawn = state.flag(VariableKind.DRAWN, dependency.name)
             causes.append(state.failed(dependency.children[0]) & ~has_drawn)
     for name in _late_dependents(commands.plan):
-        causes.append(_is_pending(name, state) & ~is_blocked(name, state))
+        causes.append(state.is_pending(name) & ~is_blocked(name, state))
     is_due = any_of(causes)
     if is_due is not FALSE:
         meaning = CommandMeaning(CommandKind.FOLLOW_UP)
@@ -157,18 +158,9 @@ def add_single_dependents(commands: CommandList, ready: Expr) -> Expr:
     for name in commands.plan.one_by_one_dependents:
         before = commands.running.with_working(name)
         run = partial(failure_round, first={name: TRUE})
-        is_forbidden = run(before, _no_pdep_fires).breaks_restriction()
-        is_due = _is_pending(name, commands.state) & ~is_forbidden
+        is_forbidden = run(before, no_pdep_fires).breaks_restriction()
+        is_due = commands.state.is_pending(name) & ~is_forbidden
         meaning = CommandMeaning(CommandKind.DEPENDENT, name)
         commands.add_round(CommandHead(meaning, f"{name} follows", ready & is_due), before, run)
         conditions.append(is_due)
     return any_of(conditions)
-
-
-def _no_pdep_fires(_pdep: str) -> bool:
-    return False
-
-
-def _is_pending(dependent: str, state: SymbolicState) -> Expr:
-    """Whether a dependent has been triggered, and has not failed yet."""
-    return state.is_triggered(dependent) & ~state.failed(dependent)

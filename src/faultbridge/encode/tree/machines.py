@@ -17,10 +17,11 @@ def step_machines(state: SymbolicState, failing: Mapping[str, Expr]) -> IssuedCl
     `failing` tells for each basic event that can fail in this round whether it does.
     """
     claims: IssuedClaims = {}
-    for number, machine in enumerate(state.plan.system.machines or ()):
+    machines = state.plan.system.machines or ()
+    watching = {number for name in failing for number in state.plan.machines_watching.get(name, ())}
+    for number in sorted(watching):
+        machine = machines[number]
         observed = {name: failing[name] for name in machine.events if name in failing}
-        if not observed:
-            continue
         step = _MachineStep(machine, state.number(VariableKind.MACHINE, str(number)))
         step.run(observed)
         state.set(VariableKind.MACHINE, str(number), step.target)

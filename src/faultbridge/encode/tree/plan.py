@@ -1,16 +1,40 @@
 """What all commands of a fault tree's translation need to know about the tree."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sized
 from dataclasses import dataclass
 from functools import cached_property
 
-from faultbridge.encode.expr import Expr
+from faultbridge.encode.expr import FALSE, Expr
 from faultbridge.encode.model import Variable
+from faultbridge.encode.tally import Tally
+from faultbridge.encode.tree.contention import simultaneous_groups
 from faultbridge.encode.tree.variables import VariableKey, VariableKind, declare_variables
-from faultbridge.tree.model import FORWARDING, NO_OUTPUT, RESTRICTION, Event, Gate, Kind
+from faultbridge.tree.model import (
+    DYNAMIC,
+    FORWARDING,
+    NO_OUTPUT,
+    RESTRICTION,
+    STATIC,
+    Event,
+    Gate,
+    Kind,
+    children_first,
+)
 from faultbridge.tree.semantics.ordering import ordered_dependents
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
+
+# Storm writes a guard out in full. A condition with more nodes than this goes into the updates.
+LARGEST_CONDITION_IN_GUARD = 500
+# In compact text it may have this many for each variable, so that it can count a gate's children.
+_CONDITION_NODES_PER_VARIABLE = 8
+# A command may spell out this many children, rivals or dependents.
+_MOST_SPELLED_OUT = 16
+
+
+def is_wide(items: Sized) -> bool:
+    """Whether there are so many items that text which names them in each command grows too fast."""
+    return len(items) > _MOST_SPELLED_OUT
 
 
 @dataclass(frozen=True)
@@ -38,12 +62,13 @@ class EncodingPlan:
     """A system and the way to translate it. Each fact is worked out when it is first needed.
 
     With `free_claims`, claims are choices of the model. Otherwise the system's machines make them,
-    or the fixed order does.
+    or the fixed order does. A `compact` translation aims at short text, and not at Storm's speed.
     """
 
     system: System
     free_claims: bool
     reductions: Reductions
+    compact: bool = False
 
     @cached_property
     def structure(self) -> Structure:
@@ -65,6 +90,47 @@ class EncodingPlan:
         return {key: variable.expr for key, variable in self.variables.items()}
 
     @cached_property
+    def while_running(self) -> Mapping[VariableKey, Expr]:
+        """Each variable's value where a command starts. No critical node has failed there."""
+        return {**self.unchanged, **dict.fromkeys(self.critical_keys, FALSE)}
+
+    @cached_property
+    def variable_position(self) -> dict[VariableKey, int]:
+        """The place of each variable in the order of declaration."""
+        return {key: number for number, key in enumerate(self.variables)}
+
+    @cached_property
+    def largest_condition(self) -> int:
+        """The most nodes that a condition may have to become part of a guard."""
+        if not self.compact:
+            return LARGEST_CONDITION_IN_GUARD
+        return max(LARGEST_CONDITION_IN_GUARD, _CONDITION_NODES_PER_VARIABLE * len(self.variables))
+
+    def is_counted(self, terms: Sized) -> bool:
+        """Whether commands look at these terms through a `Tally`, and not one by one."""
+        return self.compact and is_wide(terms)
+
+    @cached_property
+    def child_tallies(self) -> dict[VariableKey, Tally]:
+        """For a flag of a static gate that is counted, how many of its children have that flag."""
+        tallies = {}
+        for gate in self.system.gates(STATIC):
+            if self.is_counted(gate.children):
+                for kind in (VariableKind.FAILED, VariableKind.FAIL_SAFE):
+                    flags = [self.while_running.get((kind, name), FALSE) for name in gate.children]
+                    tallies[kind, gate.name] = Tally(flags)
+        return tallies
+
+    @cached_property
+    def places(self) -> dict[tuple[str, str], list[int]]:
+        """For a static gate and one of its children, the positions at which it lists the child."""
+        places: dict[tuple[str, str], list[int]] = {}
+        for gate in self.system.gates(STATIC):
+            for position, child in enumerate(gate.children):
+                places.setdefault((gate.name, child), []).append(position)
+        return places
+
+    @cached_property
     def position(self) -> dict[str, int]:
         """The place of each node in the order of evaluation, in which children come first."""
         return {name: number for number, name in enumerate(self.system.nodes)}
@@ -81,6 +147,11 @@ class EncodingPlan:
     def critical(self) -> Collection[str]:
         """The nodes whose failure ends the run. Only canonical states make use of them."""
         return self.structure.critical if self.reductions.canonical else ()
+
+    @cached_property
+    def critical_keys(self) -> frozenset[VariableKey]:
+        """The variables that tell whether a critical node has failed."""
+        return frozenset((VariableKind.FAILED, name) for name in self.critical)
 
     @cached_property
     def drawn_events(self) -> list[Event]:
@@ -104,6 +175,11 @@ class EncodingPlan:
         return [gate for gate in spare_gates if len(gate.children) > 1]
 
     @cached_property
+    def choosing_names(self) -> frozenset[str]:
+        """The names of the choosing gates."""
+        return frozenset(gate.name for gate in self.choosing_gates)
+
+    @cached_property
     def choosing_gates_below(self) -> dict[str, list[Gate]]:
         """The choosing gates at or below a node, for the nodes that have any."""
         below: dict[str, list[Gate]] = {}
@@ -111,6 +187,29 @@ class EncodingPlan:
             for name in self.structure.above([gate.name]):
                 below.setdefault(name, []).append(gate)
         return below
+
+    @cached_property
+    def simultaneous(self) -> dict[str, list[Gate]]:
+        """For each choosing gate, all that can be undecided together with it, itself included."""
+        if self.restricted_dependents:  # any failure may release dependents anywhere
+            groups = [self.choosing_gates]
+        else:
+            groups = simultaneous_groups(self.structure, self.choosing_gates)
+        return {gate.name: group for group in groups for gate in group}
+
+    @cached_property
+    def awaited_gates(self) -> dict[str, Gate]:
+        """The choosing gates for whose decision something waits, by name.
+
+        Dynamic gates above them wait, and so does the activation of nested units.
+        """
+        children = [child for gate in self.system.gates(DYNAMIC) for child in gate.children]
+        below_dynamic = set(children_first(self.system.nodes, children))
+        return {
+            gate.name: gate
+            for gate in self.choosing_gates
+            if gate.name in below_dynamic or self.has_dormant_gates
+        }
 
     @cached_property
     def has_dormant_gates(self) -> bool:
@@ -124,9 +223,13 @@ class EncodingPlan:
         return self.owners_of(VariableKind.ACTIVATED)[::-1]
 
     @cached_property
-    def shared_units(self) -> list[str]:
-        """The units that several spare gates list."""
-        return self.owners_of(VariableKind.TAKEN)
+    def machines_watching(self) -> dict[str, list[int]]:
+        """For a basic event, the numbers of the machines that watch it."""
+        watching: dict[str, list[int]] = {}
+        for number, machine in enumerate(self.system.machines or ()):
+            for event in machine.events:
+                watching.setdefault(event, []).append(number)
+        return watching
 
     @cached_property
     def dependents(self) -> list[str]:
@@ -154,3 +257,28 @@ class EncodingPlan:
             return dict.fromkeys(self.dependents)
         order_matters = ordered_dependents(self.structure)
         return {name: None for name in self.dependents if name in order_matters}
+
+    @cached_property
+    def lagging_behind(self) -> dict[str, list[str]]:
+        """For a trigger, those of its dependents that may fail in a later round than it does."""
+        lagging: dict[str, list[str]] = {}
+        for dependency in self.system.gates(FORWARDING):
+            is_late = dependency.trigger in self.structure.above_dynamic
+            for name in dependency.dependents:
+                if is_late or name in self.one_by_one_dependents:
+                    lagging.setdefault(dependency.trigger, []).append(name)
+        return lagging
+
+    @cached_property
+    def lagging_dependents(self) -> list[str]:
+        """The dependents that may fail in a later round than one of their triggers."""
+        return list(dict.fromkeys(name for names in self.lagging_behind.values() for name in names))
+
+    @cached_property
+    def can_join_dependents(self) -> bool:
+        """Whether a later round of dependents can be part of the command that causes it.
+
+        It may not draw or be blocked, and it has to ask each choosing gate whether it has decided.
+        """
+        has_draws_or_blocks = bool(self.restrictions or self.system.gates([Kind.PDEP]))
+        return not has_draws_or_blocks and not is_wide(self.choosing_gates)

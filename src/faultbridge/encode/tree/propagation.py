@@ -6,9 +6,10 @@ Only the gates above a changed node are evaluated, which keeps a command's updat
 import heapq
 from collections.abc import Callable, Iterable
 
-from faultbridge.encode.expr import FALSE, TRUE, Expr, at_least
+from faultbridge.encode.expr import FALSE, TRUE, Expr
 from faultbridge.encode.tree.plan import EncodingPlan
 from faultbridge.encode.tree.state import SymbolicState
+from faultbridge.encode.tree.variables import VariableKind
 from faultbridge.tree.model import STATIC, Gate
 
 
@@ -41,7 +42,7 @@ def parents_of(plan: EncodingPlan, names: Iterable[str]) -> list[str]:
 
 def update_static_gate(gate: Gate, before: SymbolicState, now: SymbolicState) -> bool:
     """Fail a static gate in `now` if enough children have failed. Return whether it changed."""
-    enough_failed = at_least(gate.threshold, map(now.failed, gate.children))
+    enough_failed = now.enough_children(gate, VariableKind.FAILED, gate.threshold)
     fails = ~before.is_fail_safe(gate.name) & enough_failed
     return now.set_failed(gate.name, before.failed(gate.name) | fails)
 

@@ -4,19 +4,19 @@ An output is relevant. Another node is relevant if a relevant node that can stil
 it. Storm's DFT engine calls the others "don't care".
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of
+from faultbridge.encode.tree.peers import peer_keys
 from faultbridge.encode.tree.plan import EncodingPlan
 from faultbridge.encode.tree.state import SymbolicState
-from faultbridge.encode.tree.variables import VariableKind
+from faultbridge.encode.tree.variables import VariableKey, VariableKind
 from faultbridge.runtime.graphs import strongly_connected
 from faultbridge.tree.model import (
     DEPENDENCY,
-    DYNAMIC,
     NO_OUTPUT,
     RESTRICTION,
     Event,
@@ -40,6 +40,21 @@ class RelevanceReason(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Relevance:
+    """What has been found out about the nodes and machines in one state.
+
+    Attributes:
+        live: Whether one is relevant and can still fail, so that it makes others relevant.
+        relevant: Whether one is relevant.
+        cases: For each of its reasons, whether that holds.
+    """
+
+    live: dict[str, Expr]
+    relevant: dict[str, Expr] = field(default_factory=dict)
+    cases: dict[str, list[Expr]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
 class RelevanceGraph:
     """Who depends on whom, among the nodes and the machines of a system.
 
@@ -57,31 +72,32 @@ class RelevanceGraph:
         """The nodes and machines that depend on this one."""
         return _users(self.reasons[name])
 
-    def relevance_in(self, state: SymbolicState) -> dict[str, Expr]:
-        """For each node and machine, whether it is relevant in a state.
+    def relevance_in(self, state: SymbolicState) -> Relevance:
+        """The relevance of all nodes and machines in a state."""
+        found = Relevance(live={_OBSERVER: TRUE})
+        for component in self.components:
+            self.judge(component, state, found)
+        return found
+
+    def judge(self, component: list[str], state: SymbolicState, found: Relevance) -> None:
+        """Add a component to what is `found`, which has its users from outside already.
 
         Within a cycle the answer errs on the safe side: a user that has not been judged yet counts
         as relevant if anything outside depends on the cycle.
         """
-        relevant: dict[str, Expr] = {}
-        # Whether a node is relevant and can still fail, so that it makes others relevant.
-        live = {_OBSERVER: TRUE}
-        for component in self.components:
-            is_cycle = len(component) > 1
-            cycle_entered = self._is_entered(component, live, state) if is_cycle else FALSE
-            for name in component:
-                cases = []
-                for user, condition in self.reasons[name]:
-                    if user in live:
-                        case = live[user]
-                    else:
-                        case = cycle_entered & self._can_fail(user, state)
-                    if condition is not None:
-                        case &= condition(state)
-                    cases.append(case)
-                relevant[name] = any_of(cases)
-                live[name] = relevant[name] & self._can_fail(name, state)
-        return relevant
+        live = found.live
+        is_cycle = len(component) > 1
+        cycle_entered = self._is_entered(component, live, state) if is_cycle else FALSE
+        for name in component:
+            cases = []
+            for user, condition in self.reasons[name]:
+                case = live[user] if user in live else cycle_entered & self.can_fail(user, state)
+                if condition is not None:
+                    case &= condition(state)
+                cases.append(case)
+            found.cases[name] = cases
+            found.relevant[name] = any_of(cases)
+            live[name] = found.relevant[name] & self.can_fail(name, state)
 
     def _is_entered(self, cycle: list[str], live: dict[str, Expr], state: SymbolicState) -> Expr:
         """Whether a live user outside a cycle depends on a member that can still fail."""
@@ -90,16 +106,23 @@ class RelevanceGraph:
             for user, condition in self.reasons[name]:
                 if user in live:
                     holds = condition(state) if condition else TRUE
-                    cases.append(all_of([live[user], holds, self._can_fail(name, state)]))
+                    cases.append(all_of([live[user], holds, self.can_fail(name, state)]))
         return any_of(cases)
 
-    def _can_fail(self, name: str, state: SymbolicState) -> Expr:
+    def can_fail(self, name: str, state: SymbolicState) -> Expr:
+        """Whether a node can still fail. It is true of all that has no output."""
         return state.can_fail(name) if name in self.with_output else TRUE
 
 
 def machine_name(number: int | str) -> str:
     """The name of a recovery automaton in the graph."""
     return f"\0machine {number}"
+
+
+def owner_in_graph(key: VariableKey) -> str:
+    """The node or the machine that a variable belongs to."""
+    kind, owner = key
+    return machine_name(owner) if kind is VariableKind.MACHINE else owner
 
 
 def relevance_graph(plan: EncodingPlan) -> RelevanceGraph:
@@ -111,7 +134,7 @@ def relevance_graph(plan: EncodingPlan) -> RelevanceGraph:
     for node in system.nodes.values():
         if isinstance(node, Gate):
             collector.add_gate(node)
-    for gate in plan.choosing_gates:
+    for gate in plan.awaited_gates.values():
         collector.add_pending_choice(gate)
     for number, machine in enumerate(system.machines or ()):
         collector.add_machine(machine_name(number), machine)
@@ -134,6 +157,7 @@ class _ReasonCollector:
         self.reasons: dict[str, list[RelevanceReason]] = {name: [] for name in plan.system.nodes}
         self._plan = plan
         self._system = plan.system
+        self._peer_key = peer_keys(plan.structure)
 
     def add(self, name: str, user: str, condition: _Condition | None = None) -> None:
         """Record that `user` depends on the node `name`."""
@@ -153,16 +177,12 @@ class _ReasonCollector:
                 self.add(child, gate.name)
 
     def add_pending_choice(self, gate: Gate) -> None:
-        """Keep an undecided gate relevant if anything waits for its decision.
+        """Keep a gate relevant while it is undecided and something waits for its decision.
 
-        Dynamic gates above it wait, and so does the activation of nested units. Only the command
-        of the decision takes them up again, so the decision has to be made.
+        Only the command of the decision takes up again what waits, so the decision has to be made.
         """
-        above = self._plan.structure.above(self._plan.parents[gate.name])
-        dynamic_above = any(self._system.nodes[name].kind in DYNAMIC for name in above)
-        if dynamic_above or self._plan.has_dormant_gates:
-            for output in self._system.outputs:
-                self.add(gate.name, output, partial(SymbolicState.has_lost_unit, gate=gate))
+        for output in self._system.outputs:
+            self.add(gate.name, output, partial(SymbolicState.has_lost_unit, gate=gate))
 
     def add_machine(self, name: str, machine: MachineLike) -> None:
         """A machine and its events are relevant while one of its claims could take effect."""
@@ -171,9 +191,42 @@ class _ReasonCollector:
             claims.update((claim.gate, claim.spare) for claim in transition.actions)
         self.reasons[name] = []
         for gate, spare in sorted(claims):
-            self.add(name, gate, partial(_can_claim, self._system.gate(gate), spare))
+            self._add_claim(name, self._system.gate(gate), spare)
+        controlled = {self._peer_key.get(gate) for gate, _ in claims}
         for event in machine.events:
-            self.add(event, name)
+            if not self._is_primary_among_peers(event, controlled):
+                self.add(event, name)
+
+    def _add_claim(self, machine: str, gate: Gate, spare: str) -> None:
+        if not self._has_many_gates(spare):
+            self.add(machine, gate.name, partial(_can_claim, gate, spare))
+            return
+        demand = self._demand(spare, machine, partial(SymbolicState.is_free, spare=spare))
+        self.add(demand, gate.name, partial(_holds_another, gate, spare))
+
+    def _is_primary_among_peers(self, event: str, peer_keys: set[Hashable]) -> bool:
+        """Whether an event is only the primary of a gate that is a peer of all these gates.
+
+        While any of them is relevant, such an event is relevant through its gate, or has failed.
+        """
+        gates = self._system.spare_gates_of(event)
+        if len(gates) != 1 or gates[0].primary != event or gates[0].name not in self._peer_key:
+            return False
+        return peer_keys == {self._peer_key[gates[0].name]}
+
+    def _has_many_gates(self, unit: str) -> bool:
+        return self._plan.is_counted(self._system.users[unit])
+
+    def _demand(self, spare: str, dependent: str, condition: _Condition) -> str:
+        """A stand-in for the gates that want a spare, on which a node or a machine depends.
+
+        A condition on the spare is then asked once, and not once for each gate.
+        """
+        demand = f"\0demand {spare}\0{dependent}"
+        if demand not in self.reasons:
+            self.reasons[demand] = []
+            self.add(dependent, demand, condition)
+        return demand
 
     def _add_dependency(self, dependency: Gate) -> None:
         trigger, *dependents = dependency.children
@@ -190,9 +243,13 @@ class _ReasonCollector:
     def _add_unit(self, gate: Gate, position: int) -> None:
         """A spare gate depends on its unit. Through the unit, others depend on the gate."""
         unit = gate.children[position]
-        self.add(unit, gate.name, partial(_is_within_reach, gate, position))
+        if self._has_many_gates(unit):
+            self.add(unit, gate.name, partial(SymbolicState.holds, gate=gate, position=position))
+            self.add(self._demand(unit, unit, partial(_is_not_taken, unit)), gate.name)
+        else:
+            self.add(unit, gate.name, partial(_is_within_reach, gate, position))
         # The gate may take the spare away from a rival. With free claims it can decline instead.
-        if position > 0 and not self._plan.free_claims:
+        if position > 0 and not self._plan.free_claims and gate.name not in self._peer_key:
             for rival in self._system.spare_gates_of(unit):
                 if rival is not gate:
                     self.add(gate.name, rival.name, partial(SymbolicState.is_free, spare=unit))
@@ -214,8 +271,16 @@ def _is_within_reach(gate: Gate, position: int, state: SymbolicState) -> Expr:
     return TRUE if taken is FALSE else state.holds(gate, position) | ~taken
 
 
+def _is_not_taken(unit: str, state: SymbolicState) -> Expr:
+    return ~state.flag(VariableKind.TAKEN, unit)
+
+
 def _can_claim(gate: Gate, spare: str, state: SymbolicState) -> Expr:
-    return state.is_free(spare) & ~state.holds(gate, gate.children.index(spare))
+    return state.is_free(spare) & _holds_another(gate, spare, state)
+
+
+def _holds_another(gate: Gate, spare: str, state: SymbolicState) -> Expr:
+    return ~state.holds(gate, gate.children.index(spare))
 
 
 def _is_dormant(unit: str, state: SymbolicState) -> Expr:

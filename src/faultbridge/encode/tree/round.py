@@ -15,7 +15,7 @@ from faultbridge.encode.tree.gates import SymbolicGateEvaluation
 from faultbridge.encode.tree.machines import step_machines
 from faultbridge.encode.tree.propagation import parents_of
 from faultbridge.encode.tree.state import SymbolicState
-from faultbridge.encode.tree.variables import VariableKind
+from faultbridge.encode.tree.variables import VariableKey, VariableKind
 from faultbridge.tree.model import Event, Gate
 from faultbridge.tree.semantics.chance import Draw
 
@@ -27,12 +27,14 @@ class SymbolicRound:
     Attributes:
         failing: For a basic event, whether it fails in this round.
         claims: For a pair of a spare gate and a spare, whether the gate takes the spare.
+        undecided: The choosing gates that may have yet to decide.
     """
 
     before: SymbolicState
     after: SymbolicState
     failing: Mapping[str, Expr]
     claims: Mapping[tuple[str, str], Expr]
+    undecided: frozenset[str]
 
     def breaks_restriction(self) -> Expr:
         """Whether the round breaks a seq or a mutex."""
@@ -55,29 +57,25 @@ def failure_round(
     issued = None if plan.system.machines is None else step_machines(now, failing)
     gates = SymbolicGateEvaluation(before, now, issued)
     gates.run(parents_of(plan, changed))
-    _activate_units(before, now, gates, after_decision=False)
-    return SymbolicRound(before, now, failing, gates.claims)
+    activate_units(before, now, gates, after_decision=False)
+    return SymbolicRound(before, now, failing, gates.claims, gates.maybe_undecided())
 
 
-def decision_round(before: SymbolicState, gate: Gate, position: int | None) -> SymbolicRound:
-    """The first undecided gate takes its child at `position`, or with None declines and fails."""
+def no_pdep_fires(_pdep: str) -> bool:
+    """The draw for a round in which draws make no difference."""
+    return False
+
+
+def state_after_closing(key: VariableKey, before: SymbolicState) -> SymbolicState:
+    """What follows above a static gate when its flag is set: it fails, or becomes fail-safe."""
     plan = before.plan
+    kind, gate = key
     now = before.copy()
-    gates = SymbolicGateEvaluation(before, now, after_decision=True)
-    turn = plan.choosing_gates.index(gate)
-    for later_gate in plan.choosing_gates[turn + 1 :]:
-        gates.undecided[later_gate.name] = before.has_lost_unit(later_gate)
-    affected = list(plan.parents[gate.name])
-    if position is None:
-        gates.fail_spare_gate(gate, when=TRUE)
-    else:
-        gates.take_spare(gate, position, when=TRUE)
-        # An undecided rival fails if that was its last free spare.
-        rivals = plan.system.spare_gates_of(gate.children[position])
-        affected += [rival.name for rival in rivals if rival.name in gates.undecided]
-    gates.run(affected)
-    _activate_units(before, now, gates, after_decision=True)
-    return SymbolicRound(before, now, {}, gates.claims)
+    now.set(kind, gate, TRUE)
+    gates = SymbolicGateEvaluation(before, now, None if plan.system.machines is None else {})
+    gates.run(plan.parents[gate])
+    activate_units(before, now, gates, after_decision=False)
+    return now
 
 
 def _reset_phases(now: SymbolicState, events: Iterable[str]) -> None:
@@ -87,9 +85,10 @@ def _reset_phases(now: SymbolicState, events: Iterable[str]) -> None:
         now.set(VariableKind.COUNT, name, ite(now.failed(name), ZERO, phase))
 
 
-def _activate_units(
+def activate_units(
     before: SymbolicState, now: SymbolicState, gates: SymbolicGateEvaluation, after_decision: bool
 ) -> None:
+    """The end of a round: activate the units that the evaluated `gates` now hold."""
     if now.plan.has_dormant_gates:
         decided = ~any_of(gates.undecided.values())
         activate_nested_units(before, now, decided, after_decision)

@@ -1,6 +1,6 @@
 """A state of a fault tree whose values are expressions, for running the step rule symbolically."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from itertools import pairwise
 
 from faultbridge.encode.expr import FALSE, TRUE, ZERO, Expr, all_of, any_of, at_least, const, equals
@@ -16,19 +16,34 @@ class SymbolicState:
     """The value of each variable, as an expression over the state in which a command starts.
 
     So every question about this state is answered with a condition on that earlier state.
-    The nodes in `surviving` are known not to fail in this command: setting them has no effect.
+    Only the `changes` are stored: the values that differ from those where a command starts.
+    The `frozen` variables keep their value in this command: setting them has no effect.
     """
 
     def __init__(
-        self, plan: EncodingPlan, values: dict[VariableKey, Expr], surviving: Collection[str] = ()
+        self,
+        plan: EncodingPlan,
+        changes: dict[VariableKey, Expr],
+        frozen: frozenset[VariableKey] = frozenset(),
     ) -> None:
         self.plan = plan
-        self.values = values
-        self.surviving = surviving
+        self.changes = changes
+        self.frozen = frozen
+        self._at_start = plan.while_running
 
     def copy(self) -> "SymbolicState":
         """An independent copy."""
-        return SymbolicState(self.plan, dict(self.values), self.surviving)
+        return SymbolicState(self.plan, dict(self.changes), self.frozen)
+
+    def freezing(self, keys: Iterable[VariableKey]) -> "SymbolicState":
+        """A copy in which these variables are frozen too."""
+        frozen = self.frozen.union(keys) if self.frozen else frozenset(keys)
+        return SymbolicState(self.plan, dict(self.changes), frozen)
+
+    def differences_from(self, other: "SymbolicState") -> list[VariableKey]:
+        """The variables that have another value in the other state."""
+        differing = [key for key, new in self.changes.items() if new is not other.changes.get(key)]
+        return differing + [key for key in other.changes if key not in self.changes]
 
     def with_working(self, event: str) -> "SymbolicState":
         """A copy in which an event is known not to have failed yet."""
@@ -38,29 +53,49 @@ class SymbolicState:
 
     def set(self, kind: VariableKind, owner: str, value: Expr) -> bool:
         """Give a variable a value, if the variable exists. Return whether that changed it."""
-        old_value = self.values.get((kind, owner))
-        if old_value is None or old_value is value:
+        key = (kind, owner)
+        at_start = self._at_start.get(key)
+        if at_start is None or self.changes.get(key, at_start) is value or key in self.frozen:
             return False
-        if kind is _FAILED and owner in self.surviving:
-            return False
-        self.values[kind, owner] = value
+        if value is at_start:
+            del self.changes[key]
+        else:
+            self.changes[key] = value
         return True
 
     def set_failed(self, name: str, failed: Expr) -> bool:
         """Say whether a node has failed. Return whether that changed anything."""
         return self.set(_FAILED, name, failed)
 
+    def value(self, key: VariableKey) -> Expr:
+        """The value of a variable that exists."""
+        return self.changes.get(key) or self._at_start[key]
+
     def flag(self, kind: VariableKind, owner: str) -> Expr:
         """The value of a Boolean variable; false if it does not exist."""
-        return self.values.get((kind, owner), FALSE)
+        key = (kind, owner)
+        return self.changes.get(key) or self._at_start.get(key, FALSE)
 
     def number(self, kind: VariableKind, owner: str) -> Expr:
         """The value of an integer variable; 0 if it does not exist."""
-        return self.values.get((kind, owner), ZERO)
+        key = (kind, owner)
+        return self.changes.get(key) or self._at_start.get(key, ZERO)
 
     def failed(self, name: str) -> Expr:
         """Whether a node has failed."""
-        return self.values[_FAILED, name]
+        key = (_FAILED, name)
+        return self.changes.get(key) or self._at_start[key]
+
+    def enough_children(self, gate: Gate, kind: VariableKind, k: int) -> Expr:
+        """Whether `k` or more children of a static gate have the flag of this kind."""
+        tally = self.plan.child_tallies.get((kind, gate.name))
+        if tally is None:
+            return at_least(k, [self.flag(kind, child) for child in gate.children])
+        replaced = {}
+        for (changed_kind, owner), value in self.changes.items():
+            if changed_kind is kind:
+                replaced.update(dict.fromkeys(self.plan.places.get((gate.name, owner), ()), value))
+        return tally.at_least(k, replaced)
 
     def is_fail_safe(self, name: str) -> Expr:
         """Whether a gate is known never to fail any more."""
@@ -86,6 +121,10 @@ class SymbolicState:
         """Whether an fdep or a pdep on this event has fired."""
         dependencies = self.plan.system.dependencies_on(dependent)
         return any_of(self.fired(gate) for gate in dependencies if gate.kind in FORWARDING)
+
+    def is_pending(self, dependent: str) -> Expr:
+        """Whether a dependent has been triggered, and has not failed yet."""
+        return self.is_triggered(dependent) & ~self.failed(dependent)
 
     def holds(self, gate: Gate, position: int) -> Expr:
         """Whether a spare gate that has not failed holds its child at this position."""
@@ -129,18 +168,19 @@ class SymbolicState:
 
 def any_state(plan: EncodingPlan) -> SymbolicState:
     """The state about which nothing is known. Guards are conditions on it."""
-    return SymbolicState(plan, dict(plan.unchanged))
+    return SymbolicState(
+        plan, {(_FAILED, name): plan.unchanged[_FAILED, name] for name in plan.critical}
+    )
 
 
 def running_state(plan: EncodingPlan) -> SymbolicState:
     """Any state in which a command can start. The run goes on, so no critical node has failed."""
-    state = any_state(plan)
-    for name in plan.critical:
-        state.set_failed(name, FALSE)
-    return state
+    return SymbolicState(plan, {})
 
 
 def initial_state(plan: EncodingPlan) -> SymbolicState:
     """The state at time 0, before any prob= event is drawn."""
-    values = {key: const(variable.initial) for key, variable in plan.variables.items()}
-    return SymbolicState(plan, values)
+    state = running_state(plan)
+    for key, variable in plan.variables.items():
+        state.set(*key, const(variable.initial))
+    return state

@@ -4,8 +4,9 @@ from typing import Literal
 
 from faultbridge.encode.expr import ZERO, binary
 from faultbridge.encode.model import FAILED_LABEL, Model
-from faultbridge.encode.tree.canonical import canonical_form
+from faultbridge.encode.tree.canonical import CanonicalForm
 from faultbridge.encode.tree.command_list import CommandList
+from faultbridge.encode.tree.compact import CompactCommandList
 from faultbridge.encode.tree.encoding import Encoding
 from faultbridge.encode.tree.instantaneous import (
     add_decisions,
@@ -21,7 +22,10 @@ from faultbridge.tree.semantics.system import System
 
 
 def encode(
-    system: System, claims: Literal["given", "free"] = "given", reductions: Reductions | None = None
+    system: System,
+    claims: Literal["given", "free"] = "given",
+    reductions: Reductions | None = None,
+    compact: bool = False,
 ) -> Encoding:
     """The Markov automaton of a system, with the label "failed" where all its outputs have failed.
 
@@ -30,13 +34,16 @@ def encode(
 
     No state is enumerated. There is a command for each basic event, and one for each way in which
     a spare gate can decide. Its updates are a whole round of the step rule.
+
+    A `compact` model is for writing to a file. Its text is shorter, and a command also takes the
+    steps that must follow it at once, so no strategy can be read back from it.
     """
     _check_lifetimes_are_markovian(system)
-    plan = EncodingPlan(system, claims == "free", reductions or Reductions())
+    plan = EncodingPlan(system, claims == "free", reductions or Reductions(), compact)
     if plan.free_claims:
         plan.structure.check_claims_are_free()
-    canonical = canonical_form(plan) if plan.reductions.canonical else None
-    commands = CommandList(plan, canonical)
+    canonical = CanonicalForm(plan) if plan.reductions.canonical else None
+    commands = CompactCommandList(plan, canonical) if compact else CommandList(plan, canonical)
     _add_all_commands(commands)
     return _encoding(commands)
 

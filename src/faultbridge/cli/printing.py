@@ -63,14 +63,15 @@ def range_rows(
         return [[title, time_with_unit(str(values), time_unit)]]
     rows = [[f"{title} (bounds)", time_with_unit(bounds_text(values.min, values.max), time_unit)]]
     if isinstance(values, EstimatedRange):
-        rows.insert(0, [f"{title} (estimate)", estimate_text(values, time_unit)])
+        estimate = estimate_text(values.estimate, *values.interval, time_unit)
+        rows.insert(0, [f"{title} (estimate)", estimate])
     return rows
 
 
-def estimate_text(values: EstimatedRange, time_unit: str | None) -> str:
+def estimate_text(value: float, low: float, high: float, time_unit: str | None) -> str:
     """A simulated figure with its interval."""
-    estimate = time_with_unit(rough_figure(values.estimate, *values.interval), time_unit)
-    return f"{estimate} (95 % interval {bounds_text(*values.interval)})"
+    estimate = time_with_unit(rough_figure(value, low, high), time_unit)
+    return f"{estimate} (95 % interval {bounds_text(low, high)})"
 
 
 def unreliability_title(time: float, time_unit: str | None) -> str:

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from faultbridge.cli.flags import Json, TreePath, with_options
-from faultbridge.cli.printing import duration, section, show, table
+from faultbridge.cli.flags import Budget, Json, Precision, TreePath, budget_or_default, with_options
+from faultbridge.cli.interrupt import answer_so_far_shown
+from faultbridge.cli.printing import duration, estimate_text, section, show, table
+from faultbridge.jobs.effort import PRECISION
 from faultbridge.jobs.options import Options
 from faultbridge.runtime.text import counted, figure
 from faultbridge.runtime.units import time_with_unit
@@ -42,19 +45,35 @@ def command(
     tolerance: Annotated[
         float, Option(metavar="REL", help="Trade this fraction of the MTTF for fewer states.")
     ] = 0,
+    precision: Precision = PRECISION,
+    budget: Budget = None,
     as_json: Json = False,
 ) -> None:
     """Find the recovery strategy with the greatest mean time to failure."""
     from faultbridge.jobs.synthesize import synthesize
 
-    result = synthesize(
-        model, output, scope=scope.value, exact=exact, tolerance=tolerance, options=options
-    )
+    def show_unsaved(so_far: "SynthesisResult") -> None:
+        if output:
+            so_far = replace(so_far, warnings=(*so_far.warnings, "the strategy is not saved"))
+        show(so_far, as_json, lambda: _lines(so_far, output=None))
+
+    only_exact = exact or scope is ScopeName.whole
+    with answer_so_far_shown(show_unsaved):
+        result = synthesize(
+            model,
+            output,
+            scope=scope.value,
+            exact=exact,
+            tolerance=tolerance,
+            precision=precision,
+            budget=budget_or_default(budget, options, only_exact),
+            options=options,
+        )
     show(result, as_json, lambda: _lines(result, output))
 
 
 def _lines(result: "SynthesisResult", output: str | None) -> Iterator[str]:
-    yield from _summary(result)
+    yield from _summary_of_bounds(result) if result._are_lower_bounds else _summary(result)
     yield from _machines(result)
     if output:
         yield ""
@@ -79,6 +98,24 @@ def _summary(result: "SynthesisResult") -> list[str]:
         rows.append(["Gain", _gain(result)])
     if result.verdict != "optimal":
         rows.append(["Upper bound", duration(result.mttf_upper_bound, result.time_unit)])
+    return table([*rows, ["Strategy", _size(result)]])
+
+
+def _summary_of_bounds(result: "SynthesisResult") -> list[str]:
+    unit = result.time_unit
+    rows = []
+    for title, least, estimate in (
+        ("MTTF", result.mttf, result.mttf_estimate),
+        ("MTTF in fixed order", result.mttf_fixed_order, result.mttf_fixed_order_estimate),
+    ):
+        if estimate is not None:
+            rows.append([f"{title} (estimate)", estimate_text(*estimate, unit)])
+        rows.append([f"{title} (guaranteed)", f"at least {duration(least, unit)}"])
+    if result.mttf == math.inf:
+        rows.append(
+            ["Ever fails with probability", f"at most {figure(result.failure_probability)}"]
+        )
+    rows.append(["Upper bound", duration(result.mttf_upper_bound, unit)])
     return table([*rows, ["Strategy", _size(result)]])
 
 

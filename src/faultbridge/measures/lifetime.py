@@ -1,5 +1,6 @@
 """The lifetime of a whole tree: its parts solved in the cheapest exact way, and put together."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from faultbridge.measures.arithmetic import FAILED, WORKS, Outputs, Pattern
 from faultbridge.measures.block import Block
 from faultbridge.measures.composition import Composition
-from faultbridge.measures.coupled_modules import conditioned_modules
+from faultbridge.measures.coupled_modules import conditioned_modules, with_countable_modules
 from faultbridge.measures.grid import Floats, Grid
 from faultbridge.measures.part import Claims, Part
 from faultbridge.measures.part_solver import PartSolver
@@ -50,9 +51,13 @@ class Lifetime(Composition):
     def part_sizes(self) -> list[float]:
         """The states of each part of the split, estimated where it was not built as it is."""
         sizes = []
-        for system in self.split.parts:
+        for number, system in enumerate(self.split.parts):
             block = self.block_of.get(system.outputs)
-            sizes.append(block.named_states if isinstance(block, Part) else states_by_shape(system))
+            if isinstance(block, Part) and not block.is_counted:
+                sizes.append(float(block.states))
+                continue
+            module = self.modules.get(self.split.module_of[number])
+            sizes.append(min(states_by_shape(system), getattr(module, "whole_states", math.inf)))
         return sizes
 
     def estimated_states(self, root: str | None = None) -> float:
@@ -101,6 +106,7 @@ def solve_lifetime(
     `solved` have their block already. The decision diagrams of a `similar` lifetime are used again
     if they fit.
     """
+    split = with_countable_modules(split, solver, solved or {})
     while True:
         modules = conditioned_modules(split, solver, free, solved or {})
         coarser = split.merged(modules)

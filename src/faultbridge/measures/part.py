@@ -3,16 +3,18 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
-from faultbridge.encode.tree import Reductions, encode
+from faultbridge.encode.tree import Reductions
 from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS, Pattern
 from faultbridge.measures.block import Cost
 from faultbridge.measures.chain import Chain, chain_of
+from faultbridge.measures.counted import Claims as Claims
+from faultbridge.measures.counted import counted
 from faultbridge.measures.grid import ACCURACY, MEAN_LIVES, Floats, Grid, TimeScales, curves_at
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime import progress
@@ -22,9 +24,6 @@ from faultbridge.tree.semantics.system import System
 
 if TYPE_CHECKING:
     from faultbridge.storm.space import StateSpace
-
-# Whether spare gates claim as the system's strategy says, or every claim is an open choice.
-Claims = Literal["given", "free"]
 
 # What a scheduler does to the probability of each pattern of a single output, for each goal.
 # Neither probability is taken from 1, so both keep their digits when they are tiny.
@@ -41,6 +40,7 @@ class Part:
     `states` is the size of Storm's state space, and `chain` is that space after lumping.
     `mttf` has Storm's least and greatest value, if they were asked for.
     A part with open choices has curves only if it has a single output.
+    If it `is_counted`, its states do not tell interchangeable copies apart.
     """
 
     patterns: list[Pattern]
@@ -48,14 +48,10 @@ class Part:
     chain: Chain
     mttf: Mapping[Goal, float]
     accuracy: float = ACCURACY
+    is_counted: bool = False
     margin: ClassVar[float] = 0.0
     cost: ClassVar[Cost] = Cost.ON_A_GRID
     _known_curves: dict[tuple[Grid, Goal], Floats] = field(default_factory=dict, repr=False)
-
-    @property
-    def named_states(self) -> float:
-        """How many states it has if nothing is counted."""
-        return self.states
 
     @cached_property
     def is_determined(self) -> bool:
@@ -106,7 +102,8 @@ def solve_part(
 
     events = listed([event.name for event in system.events], 2)
     progress.report(f"building the state space over {events}")
-    encoding = encode(system, claims, reductions)
+    to_build = counted(system, claims, reductions)
+    encoding = to_build.encoding(claims, reductions)
     space = explore(encoding.model, valuations=True)
 
     progress.report(f"solving the {space.size:,} states over {events}")
@@ -115,7 +112,7 @@ def solve_part(
     patterns, pattern_of_state = _patterns(has_failed)
     chain = lumped_chain(space, pattern_of_state, len(patterns), phases)
     mttf = _mttf_by_storm(space, chain.is_determined) if with_mttf else {}
-    return Part(patterns, space.size, chain, mttf)
+    return Part(patterns, space.size, chain, mttf, is_counted=bool(to_build.symmetry))
 
 
 def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indices]:

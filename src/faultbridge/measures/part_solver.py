@@ -6,11 +6,11 @@ from typing import NamedTuple, TypeVar
 
 from faultbridge.encode.tree import Reductions
 from faultbridge.measures.block import Block
+from faultbridge.measures.counted import counted
 from faultbridge.measures.grid import ACCURACY
 from faultbridge.measures.part import Claims, Part, solve_part
 from faultbridge.reduce.modules.signature import signature
-from faultbridge.reduce.modules.state_estimate import states_by_shape
-from faultbridge.runtime import worker
+from faultbridge.runtime import progress, worker
 from faultbridge.tree.semantics.system import System
 
 Key = TypeVar("Key")
@@ -41,9 +41,9 @@ class PartSolver:
         self.known_modules: dict[Hashable, Block | None] = {}
         self._solved: dict[_PartKey, Part] = {}
 
-    def expected_states(self, system: System) -> float:
+    def expected_states(self, system: System, claims: Claims = "given") -> float:
         """About how many states Storm would build for a system."""
-        return states_by_shape(system)
+        return counted(system, claims, self.reductions).expected_states
 
     def solve(self, jobs: Sequence[tuple[System, Claims]], with_mttf: bool = False) -> list[Part]:
         """Each system as a solved part. Large ones are built side by side."""
@@ -54,6 +54,10 @@ class PartSolver:
             keys.append(key)
             if key not in self._solved:
                 unsolved[key] = system
+
+        for key, system in unsolved.items():
+            if len(system.events) >= LARGE_PART:
+                progress.forecast(self.expected_states(system, key.claims))
 
         def solve_one(key: _PartKey) -> Part:
             part = solve_part(unsolved[key], key.claims, self.reductions, with_mttf)

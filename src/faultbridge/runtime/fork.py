@@ -164,6 +164,7 @@ def _answer_on_a_deep_stack(job: Callable[[], Any], pipe: int) -> None:
 
 def _answer(job: Callable[[], Any], pipe: int) -> None:
     progress.listener.set(lambda step: send(pipe, Message("progress", step)))
+    progress.forecaster.set(lambda states: send(pipe, Message("forecast", states)))
     progress.taker.set(lambda provisional: send(pipe, Message("provisional", provisional)))
     try:
         send(pipe, Message("result", job()))

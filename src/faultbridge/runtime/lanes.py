@@ -66,7 +66,7 @@ class Lanes:
         return {name: memory.resident_megabytes(lane.worker.pid) for name, lane in lanes}
 
     def news(self) -> list[tuple[Hashable, Message]]:
-        """The answers and errors that come within a moment. A final one ends its lane."""
+        """The forecasts, answers and errors that come within a moment."""
         poll = select.poll()
         for lane in self._lanes.values():
             poll.register(lane.worker.pipe, select.POLLIN)
@@ -85,6 +85,6 @@ class Lanes:
                 lane.step = message.content
                 continue
             yield message
-            if message.kind != "provisional":
+            if message.kind in ("result", "error"):
                 self.stop(name)
                 return

@@ -18,7 +18,7 @@ _FIRST_FREE_DESCRIPTOR = 3
 class Message(NamedTuple):
     """A job, its step, its answer so far, its result or its error. A tick is a silence."""
 
-    kind: Literal["job", "progress", "provisional", "result", "error", "tick"]
+    kind: Literal["job", "progress", "forecast", "provisional", "result", "error", "tick"]
     content: Any = None
 
 

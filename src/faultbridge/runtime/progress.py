@@ -26,3 +26,14 @@ def offer(provisional: object) -> None:
     take = taker.get()
     if take is not None:
         take(provisional)
+
+
+# Whoever decides how long to wait for a job sets this.
+forecaster: ContextVar[Callable[[float], None] | None] = ContextVar("forecaster", default=None)
+
+
+def forecast(states: float) -> None:
+    """Say about how many states the job is going to build next."""
+    listen = forecaster.get()
+    if listen is not None:
+        listen(states)

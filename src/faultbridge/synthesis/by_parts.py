@@ -5,22 +5,34 @@ does its best for each time horizon separately, the tree's reliability is one th
 exceeds. That gives the upper bound; docs/synthesis.md has the proof.
 """
 
-from collections.abc import Collection, Hashable
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Collection, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.measures.block import Block
+from faultbridge.measures.bounds.optimum import best_life_at_most
+from faultbridge.measures.coupled_modules import has_affordable_bound
+from faultbridge.measures.lifetime import AFFORDABLE_STATES, Lifetime, solve_lifetime
 from faultbridge.measures.part_solver import PartSolver
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.reduce.modules.split import Split
-from faultbridge.reduce.modules.static_top import NEVER, as_gate
-from faultbridge.runtime.graphs import reachable
+from faultbridge.reduce.modules.state_estimate import states_by_shape
+from faultbridge.reduce.modules.static_top import INTERNAL, NEVER, as_gate
+from faultbridge.synthesis.by_causes import parts_with_their_causes
 from faultbridge.synthesis.choices import check_observable, choosing_gates
-from faultbridge.synthesis.rest_of_system import rest_of_system_rate, with_rest_of_system
+from faultbridge.synthesis.module_synthesis import pool_worth_counting
+from faultbridge.synthesis.performance import Performance
+from faultbridge.synthesis.rest_of_system import (
+    rate_of_the_others,
+    rest_of_system_rate,
+    with_rest_of_system,
+)
 from faultbridge.tree.model import Event, Kind
 from faultbridge.tree.semantics.system import System
 
-_MOST_MODULE_STATES = 150_000  # as estimated before the module is built
+# The states of a module, as estimated before it is built.
+_MOST_MODULE_STATES = 150_000
 
 
 @dataclass(frozen=True)
@@ -28,14 +40,20 @@ class ModulePlan:
     """A tree divided for synthesis. A part is known by its first output.
 
     In `split`, each part with a choice has grown to its module, and is among the `modules`. If its
-    module cannot be built, it stays as it was and is among the `unbuilt`. `bound` is the lifetime
-    in which each of the modules does its best at every horizon, and the unbuilt parts never fail.
+    module cannot be built, it stays as it was and is among the `unbuilt`. A large part that is
+    `coupled` through shared causes has smaller systems to synthesize in its place. The `hard` parts
+    are left to the caller.
+
+    `bound` is the lifetime in which each of the modules does its best at every horizon, and the
+    unbuilt parts never fail.
     """
 
     split: Split
     modules: frozenset[str]
     unbuilt: frozenset[str]
     bound: Lifetime
+    coupled: Mapping[str, list[System]] = field(default_factory=dict)
+    hard: Collection[str] = ()
 
     def gates_without_module(self) -> list[str]:
         """The gates that have a choice and whose module cannot be built."""
@@ -46,59 +64,134 @@ class ModulePlan:
         return names
 
 
-def plan_modules(fixed_order: Lifetime, solver: PartSolver) -> ModulePlan:
-    """Divide a tree into modules and find its bound, given its lifetime in fixed order."""
-    roots = set()
-    for number, part in enumerate(fixed_order.split.parts):
-        if choosing_gates(part):
-            check_observable(part)
-            roots.add(fixed_order.split.module_of[number])
-    buildable = {root for root in roots if _can_be_built(fixed_order, root)}
-    split = fixed_order.split.merged(buildable)
-    if not roots:
-        return ModulePlan(split, frozenset(), frozenset(), bound=fixed_order)
+def plan_modules(
+    fixed_order: Lifetime,
+    solver: PartSolver,
+    least_coupled_states: float = math.inf,
+    hard: Mapping[str, Block] | None = None,
+) -> ModulePlan:
+    """Divide a tree into modules and find its bound, given its lifetime in fixed order.
 
-    modules = set()
-    unbuilt = set()
-    for part in split.parts:
-        if part.outputs[0] in buildable:
-            modules.add(part.outputs[0])
-        elif choosing_gates(part):
-            unbuilt.add(part.outputs[0])
-    bound = solve_lifetime(_never_failing(split, unbuilt), solver, modules)
-    return ModulePlan(split, frozenset(modules), frozenset(unbuilt), bound)
+    A module goes by its shared causes if it cannot be built, or has `least_coupled_states`. The
+    `hard` modules are known only by these blocks.
+    """
+    hard = hard or {}
+    roots = _roots_with_choices(fixed_order.split, hard)
+    buildable = {root for root in roots if _can_be_built(fixed_order, root, hard)}
+    least_states = min(least_coupled_states, _MOST_MODULE_STATES)
+    coupled = {}
+    for root in sorted(roots):
+        if fixed_order.estimated_states(root) >= least_states:
+            systems = _by_causes(fixed_order.split.system.subsystem([root]), solver, hard)
+            coupled |= {root: systems} if systems else {}
+    split = fixed_order.split.merged(buildable | coupled.keys())
+    outputs = {part.outputs[0] for part in split.parts}
+    modules = outputs & (buildable | coupled.keys())
+    unbuilt = {part.outputs[0] for part in split.parts if choosing_gates(part)} - modules - {*hard}
+    bound = fixed_order
+    if roots:
+        bound = solve_lifetime(_never_failing(split, unbuilt), solver, modules, solved=hard)
+    return ModulePlan(split, frozenset(modules), frozenset(unbuilt), bound, coupled, hard)
 
 
 def bounding_lifetime(fixed: Lifetime, parts: PartSolver) -> Lifetime:
     """The lifetime that no strategy exceeds at any time, given the one in fixed order."""
-    return plan_modules(fixed, parts).bound
+    return tightest_bound(plan_modules(fixed, parts), fixed, parts)
 
 
-def systems_to_synthesize(plan: ModulePlan) -> list[System]:
-    """Each part that has a spare gate, with as much of its surroundings as its claims need."""
+def tightest_bound(plan: ModulePlan, fixed_order: Lifetime, solver: PartSolver) -> Lifetime:
+    """The plan's bound, or that with the modules of its unbuilt parts truncated if it is lower."""
+    if not plan.unbuilt:
+        return plan.bound
+    split = plan.split
+    split = split.merged({split.module_of[split.part_of[output]] for output in plan.unbuilt})
+    horizon = min(fixed_order.mttf(), fixed_order.time_scales.end) or 1.0
+    blocks = {
+        part.outputs[0]: best_life_at_most(part, solver.reductions, horizon)
+        for part in split.parts
+        if not plan.unbuilt.isdisjoint(part.nodes)
+    }
+    truncated = solve_lifetime(split, solver, plan.modules, solved=blocks)
+    is_lower = Performance.of(plan.bound).reaches(Performance.of(truncated))
+    return truncated if is_lower else plan.bound
+
+
+def systems_to_synthesize(plan: ModulePlan, in_series: bool = True) -> list[System]:
+    """Each part that has a spare gate, with as much of its surroundings as its claims need.
+
+    The parts of a coupled module are taken to be `in_series` with the rest, or else to be alone.
+    """
     rest_rates = _rest_rates(plan)
     systems = []
     for part in plan.split.parts:
         output = part.outputs[0]
-        if output in plan.modules:
+        if output in plan.coupled:
+            count = len(plan.coupled[output])
+            rate = rate_of_the_others(plan.bound, count) if in_series else Fraction(0)
+            systems += [_in_context(each, plan, rate) for each in plan.coupled[output]]
+        elif output in plan.modules:
             observable = _without_unobservable_events(part, plan.split.hidden)
             systems.append(with_rest_of_system(observable, rest_rates[output]))
         elif output in plan.unbuilt:
             systems.append(_with_gates_above(part, plan.split))
-        elif part.gates([Kind.SPARE]):
-            systems.append(part)
+        elif output not in plan.hard:
+            systems += pieces_without_choice(part)
     return systems
 
 
-def _can_be_built(fixed_order: Lifetime, root: str) -> bool:
+def pieces_without_choice(part: System) -> list[System]:
+    """The systems whose machines claim in fixed order in a part. A large one goes by its causes."""
+    if not part.gates([Kind.SPARE]):
+        return []
+    if states_by_shape(part) < AFFORDABLE_STATES:
+        return [part]
+    return parts_with_their_causes(_with_one_output(part), free_claims=False) or [part]
+
+
+def _with_one_output(part: System) -> System:
+    if len(part.outputs) == 1:
+        return part
+    top = as_gate(f"{INTERNAL}all outputs", len(part.outputs), part.outputs)
+    return replace(part, nodes={**part.nodes, top.name: top}, outputs=(top.name,))
+
+
+def _roots_with_choices(split: Split, hard: Collection[str]) -> set[str]:
+    roots = set()
+    for number, part in enumerate(split.parts):
+        if choosing_gates(part) and part.outputs[0] not in hard:
+            check_observable(part)
+            roots.add(split.module_of[number])
+    return roots
+
+
+def _can_be_built(fixed_order: Lifetime, root: str, hard: Collection[str]) -> bool:
     """Whether the module at `root` is Markovian and small enough to be one state space."""
     split = fixed_order.split
-    if root not in split.logic:  # the module is a single part, which has been built already
+    if root not in split.logic:  # the module is a single part, and has no smaller form
         return True
-    nodes = [split.system.nodes[name] for name in reachable([root], split.children)]
-    if any(isinstance(node, Event) and node.distribution for node in nodes):
+    module = split.system.subsystem([root])
+    if any(event.distribution for event in module.events):
         return False
-    return fixed_order.estimated_states(root) <= _MOST_MODULE_STATES
+    if not module.nodes.keys().isdisjoint(hard):
+        return False
+    pool = pool_worth_counting(module, "free")
+    states = pool.counted.expected_states if pool else fixed_order.estimated_states(root)
+    return states <= _MOST_MODULE_STATES
+
+
+def _by_causes(module: System, solver: PartSolver, hard: Collection[str]) -> list[System] | None:
+    """A module's parts with their causes, if it has such, and its bound can be computed."""
+    if not module.nodes.keys().isdisjoint(hard) or pool_worth_counting(module, "free"):
+        return None
+    systems = parts_with_their_causes(module, free_claims=True)
+    return systems if systems and has_affordable_bound(module, solver) else None
+
+
+def _in_context(part: System, plan: ModulePlan, rest_rate: Fraction) -> System:
+    """A part of a coupled module. One without a choice needs nothing around it."""
+    if len(part.outputs) > 1 or not choosing_gates(part):
+        return part
+    return with_rest_of_system(_without_unobservable_events(part, plan.split.hidden), rest_rate)
 
 
 def _never_failing(split: Split, first_outputs: Collection[str]) -> Split:
@@ -129,7 +222,7 @@ def _rest_rates(plan: ModulePlan) -> dict[str, Fraction]:
     rates = {}
     for part in plan.split.parts:
         output = part.outputs[0]
-        if output in plan.modules:
+        if output in plan.modules and output not in plan.coupled:
             key = (signature(part), parent.get(output))
             if key not in known:
                 known[key] = rest_of_system_rate(plan.bound, output)

@@ -9,6 +9,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from faultbridge.recovery.automaton import Guard
+from faultbridge.reduce.modules.static_top import INTERNAL
 from faultbridge.runtime.errors import LimitError, listed
 from faultbridge.runtime.graphs import reachable
 from faultbridge.tree.model import FORWARDING, RESTRICTION, STATIC, Event, Kind, children_first
@@ -91,8 +92,13 @@ class EventSets:
     def implied(self) -> EventSet:
         """The dependents that fail only in the round of a trigger, and then for certain."""
         events = self.system.events
-        without_pdep = self.mask(event.name for event in events if not self._has_pdep(event))
-        return without_pdep & ~(self.spontaneous | self.drawn | self.in_follow_up)
+        told = self.mask(event.name for event in events if self._triggers_tell_all(event))
+        return told & ~(self.spontaneous | self.drawn | self.in_follow_up)
+
+    @cached_property
+    def made_up(self) -> EventSet:
+        """The events that only stand for something, and which no machine can watch."""
+        return self.mask(name for name in self.bit if name.startswith(INTERNAL))
 
     @cached_property
     def constant_triggers(self) -> EventSet:
@@ -163,9 +169,12 @@ class EventSets:
             return self.system.affected(name)
         return ()
 
-    def _has_pdep(self, event: Event) -> bool:
-        dependencies = self.system.dependencies_on(event.name)
-        return any(dependency.kind is Kind.PDEP for dependency in dependencies)
+    def _triggers_tell_all(self, event: Event) -> bool:
+        """Whether a machine that sees an event's triggers knows when they fail it."""
+        return not any(
+            dependency.kind is Kind.PDEP or self.bit.get(dependency.trigger, 0) & self.made_up
+            for dependency in self.system.dependencies_on(event.name)
+        )
 
     def _is_constant_trigger(self, event: Event) -> bool:
         users = self.system.users[event.name]

@@ -1,6 +1,6 @@
 """One recovery automaton of a synthesized strategy, with what is reported about it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from faultbridge.recovery.automaton import Automaton, Claim, Guard, Strategy, Transition
@@ -24,17 +24,34 @@ class SynthesizedMachine:
         """Whether it belongs in the recovery file. One that only declines has nothing to issue."""
         return bool(self.automaton.transitions)
 
+    def without_claims_for(self, gates: Collection[str]) -> "SynthesizedMachine | None":
+        """The machine that leaves these gates to others; None if it then has nothing to claim."""
+        transitions = []
+        for old in self.automaton.transitions:
+            claims = tuple(claim for claim in old.actions if claim.gate not in gates)
+            if claims or old.source != old.target:
+                transitions.append(replace(old, actions=claims))
+        if not any(transition.actions for transition in transitions):
+            return None
+        return replace(self, automaton=replace(self.automaton, transitions=tuple(transitions)))
+
     def renamed(self, new_name: Mapping[str, str]) -> "SynthesizedMachine":
         """The same machine for an equal part, whose nodes have other names."""
+        if all(old == new for old, new in new_name.items()):
+            return self._in_order()
         transitions = [_renamed_transition(old, new_name) for old in self.automaton.transitions]
-        transitions.sort(key=lambda transition: (transition.source, sorted(transition.guard)))
         events = tuple(new_name[event] for event in self.automaton.events)
         automaton = replace(self.automaton, events=events, transitions=tuple(transitions))
         declines = {
             (state, _renamed_guard(guard, new_name)): tuple(new_name[gate] for gate in gates)
             for (state, guard), gates in self.declines.items()
         }
-        return replace(self, automaton=automaton, declines=declines)
+        return replace(self, automaton=automaton, declines=declines)._in_order()
+
+    def _in_order(self) -> "SynthesizedMachine":
+        """The machine with its transitions sorted, so that equal trees give equal files."""
+        transitions = sorted(self.automaton.transitions, key=lambda t: (t.source, sorted(t.guard)))
+        return replace(self, automaton=replace(self.automaton, transitions=tuple(transitions)))
 
 
 def strategy_of(machines: Iterable[SynthesizedMachine]) -> Strategy:

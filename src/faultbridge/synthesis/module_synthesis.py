@@ -8,17 +8,24 @@ from faultbridge.encode.tree import Reductions
 from faultbridge.measures.part import Claims
 from faultbridge.measures.part_solver import side_by_side
 from faultbridge.reduce.modules.signature import signature
+from faultbridge.reduce.modules.state_estimate import states_by_shape
 from faultbridge.synthesis.choices import choosing_gates
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.machine import SynthesizedMachine
 from faultbridge.synthesis.performance import Performance
+from faultbridge.synthesis.pool_machine import CountedPool, counted_pool, pool_machine
 from faultbridge.synthesis.readback import read_back
 from faultbridge.synthesis.round_graph import round_graph
 from faultbridge.synthesis.solved_system import SolvedSystem, solve_system
 from faultbridge.synthesis.stateless import stateless_machine
-from faultbridge.tree.model import Gate, Kind
+from faultbridge.tree.model import FORWARDING, Gate, Kind
 from faultbridge.tree.semantics.structure import Structure
+from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
+
+_LEAST_STATES_FOR_COUNTING = 3_000
+_LEAST_SAVING = 8
+_LEAST_STATES_FOR_A_LOSS = 300_000  # with fewer, a machine that may miss the optimum is not made
 
 
 class _Request(NamedTuple):
@@ -52,7 +59,13 @@ class ModuleSynthesizer:
 
     def optimum(self, system: System) -> Performance:
         """What the best scheduler of a system attains, according to Storm."""
-        return self._solve(system, "free").optimum
+        pool = self._pool(system, "free")
+        return self._solve(system, "free", pool.counted.symmetry if pool else ()).optimum
+
+    def attains_optimum(self, system: System) -> bool:
+        """Whether the machines of a system are sure to do as well as its best scheduler."""
+        pool = self._pool(system, "free")
+        return pool is None or _is_plain(pool)
 
     def machines(
         self, systems: Sequence[System], claims: Claims, tie_tolerance: float = 0
@@ -60,7 +73,8 @@ class ModuleSynthesizer:
         """The machines of all these systems. Large systems are solved side by side.
 
         With "free" claims they are the best machines, and with "given" ones those of the fixed
-        order. A claim within the relative `tie_tolerance` of the best one counts as best.
+        order. A claim within the relative `tie_tolerance` of the best one counts as best. A gate
+        that lies in several of the systems is served by the machines of the first.
         """
         requests = [_Request(signature(system), claims, tie_tolerance) for system in systems]
         unsolved: dict[_Request, System] = {}
@@ -72,12 +86,22 @@ class ModuleSynthesizer:
         )
 
         machines = []
+        served: set[str] = set()
         for request, system in zip(requests, systems):
-            machines += self._synthesized[request].renamed_for(system)
+            own = self._synthesized[request].renamed_for(system)
+            gates = {gate.name for gate in system.gates([Kind.SPARE])}
+            if not served.isdisjoint(gates):
+                own = list(filter(None, (machine.without_claims_for(served) for machine in own)))
+            machines += own
+            served |= gates
         return machines
 
     def _synthesize(self, system: System, claims: Claims, tie_tolerance: float) -> _SystemMachines:
         """A stateless machine for each gate that can do with one, and one machine for the rest."""
+        if pool := self._pool(system, claims):
+            solved = self._solve(system, claims, pool.counted.symmetry)
+            if counting := pool_machine(pool, solved, round_graph(solved, tie_tolerance)):
+                return _SystemMachines(tuple(system.nodes), (counting,))
         gates = [gate for gate in system.gates([Kind.SPARE]) if len(gate.children) > 1]
         stateless = _stateless_machines(system, gates, claims) if self._reductions.dominated else {}
         machines = [machine for machine in stateless.values() if machine.is_saved]
@@ -90,11 +114,31 @@ class ModuleSynthesizer:
                 machines.append(raw.minimized())
         return _SystemMachines(tuple(system.nodes), tuple(machines))
 
-    def _solve(self, system: System, claims: Claims) -> SolvedSystem:
-        key = (signature(system), tuple(system.nodes), claims)
+    def _solve(self, system: System, claims: Claims, symmetry: Symmetry = ()) -> SolvedSystem:
+        key = (signature(system), tuple(system.nodes), claims, bool(symmetry))
         if key not in self._solved:
-            self._solved[key] = solve_system(system, claims, self._reductions, self._exact)
+            solved = solve_system(system, claims, self._reductions, self._exact, symmetry)
+            self._solved[key] = solved
         return self._solved[key]
+
+    def _pool(self, system: System, claims: Claims) -> CountedPool | None:
+        if self._exact or not self._reductions.coupling:
+            return None
+        return pool_worth_counting(system, claims)
+
+
+def pool_worth_counting(system: System, claims: Claims) -> CountedPool | None:
+    """The system's pool, if its machine is better found with the gates and spares counted."""
+    named_states = states_by_shape(system)
+    pool = counted_pool(system, claims) if named_states > _LEAST_STATES_FOR_COUNTING else None
+    if pool is None or _LEAST_SAVING * pool.counted.expected_states > named_states:
+        return None
+    return pool if _is_plain(pool) or named_states > _LEAST_STATES_FOR_A_LOSS else None
+
+
+def _is_plain(pool: CountedPool) -> bool:
+    """Whether all gates of the pool are equal, and every round has a single event."""
+    return pool.has_one_role and not pool.counted.system.gates(FORWARDING)
 
 
 def _stateless_machines(

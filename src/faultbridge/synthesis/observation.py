@@ -81,7 +81,7 @@ def _events_to_watch(graph: RoundGraph, event_sets: EventSets) -> EventSet:
     An implied dependent tells nothing that its trigger does not, and a constant trigger nothing at
     all. But a machine claims only on an input, so a round with a claim has to show some event.
     """
-    informative = ~(event_sets.implied | event_sets.constant_triggers)
+    informative = ~(event_sets.implied | event_sets.constant_triggers | event_sets.made_up)
     watched = 0
     for edges in graph.rounds.values():
         for edge in edges:

@@ -49,6 +49,18 @@ def rest_of_system_rate(lifetime: Lifetime, module: str) -> Fraction:
     return Fraction(f"{rate:.{_DIGITS}g}")
 
 
+def rate_of_the_others(lifetime: Lifetime, parts: int) -> Fraction:
+    """The rate of the rest around one of this many coupled parts, if all are in series and alike.
+
+    Their importances are not known, since they are not independent.
+    """
+    if lifetime.mttf() == math.inf:
+        return Fraction(0)
+    grid = next(lifetime.grids())
+    mean_time = _mean_time(grid, lifetime.reliability_curve(grid, "max") * grid.weights)
+    return Fraction(f"{(1 - 1 / parts) / mean_time:.{_DIGITS}g}") if mean_time else Fraction(0)
+
+
 def with_rest_of_system(module: System, rate: Fraction) -> System:
     """A module in series with an exponential event of this rate."""
     if rate == 0:

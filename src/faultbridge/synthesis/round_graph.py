@@ -72,9 +72,11 @@ def round_graph(
         for source, edge in zip(survived.sources.tolist(), labelled):
             leaving[source].append(edge)
 
-    rounds = _whole_rounds(leaving, deciding=_sources(scheduled, "decision"))
+    deciding = _sources(scheduled, "decision", "sort")
+    rounds = _whole_rounds(leaving, deciding)
+    start = _with_decisions(RoundEdge(0, (), (), solved.space.initial), leaving, deciding)
     return RoundGraph(
-        solved.space.initial,
+        solved.space.initial if start is None else start.target,
         rounds,
         failed=_failed_events(solved, list(rounds)),
         before_first_round=_sources(scheduled, "draw", "start"),

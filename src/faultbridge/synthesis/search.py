@@ -9,12 +9,17 @@ from typing import Literal
 
 from faultbridge.measures.lifetime import AFFORDABLE_STATES, Lifetime
 from faultbridge.runtime.errors import InternalError, listed
-from faultbridge.synthesis.by_parts import plan_modules, systems_to_synthesize
+from faultbridge.synthesis.by_causes import parts_with_their_causes
+from faultbridge.synthesis.by_parts import (
+    pieces_without_choice,
+    plan_modules,
+    systems_to_synthesize,
+    tightest_bound,
+)
 from faultbridge.synthesis.candidates import Candidate, CandidateMaker
 from faultbridge.synthesis.choices import check_observable, choosing_gates
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
-from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
 
@@ -36,7 +41,8 @@ _LARGEST_TIE_TOLERANCE = 0.99
 class SearchResult:
     """The best strategy found, what the fixed order attains, and what no strategy exceeds.
 
-    `scope` says whether the bound is the optimum of the whole tree or comes from its parts.
+    `scope` says whether the bound is the optimum of the whole tree or comes from its parts. It
+    `is_truncated` if it rests on only some of a module's states.
     """
 
     best: Candidate
@@ -44,6 +50,7 @@ class SearchResult:
     bound: Performance
     scope: Literal["whole", "parts"]
     warnings: tuple[str, ...] = ()
+    is_truncated: bool = False
 
 
 def find_best_strategy(
@@ -54,9 +61,7 @@ def find_best_strategy(
     `scope` "auto" goes by parts, and then solves the whole tree if it is small and the parts miss
     their bound. `exact` solves the whole tree in rational numbers.
     """
-    as_written = pipeline.check()
-    Structure(as_written.subsystem(as_written.outputs)).check_claims_are_free()
-    system = pipeline.rewrite(keep_events=True)
+    system = system_to_search(pipeline)
     maker = CandidateMaker(pipeline, exact)
 
     found = _solve(maker, system, scope)
@@ -68,21 +73,39 @@ def find_best_strategy(
     return replace(found, best=best)
 
 
+def system_to_search(pipeline: PipelineLike) -> System:
+    """The tree rewritten with its events kept, or an error if its claims are not free."""
+    as_written = pipeline.check()
+    Structure(as_written.subsystem(as_written.outputs)).check_claims_are_free()
+    return pipeline.rewrite(keep_events=True)
+
+
 def _solve(maker: CandidateMaker, system: System, scope: Scope) -> SearchResult:
     """Solve the tree by parts, whole, or both."""
     if maker.exact:
         return _solve_whole(maker, system, maker.exact_performance(system))
     pipeline = maker.pipeline
     fixed_order = pipeline.solve(pipeline.split(system))
-    is_one_choosing_part = fixed_order.is_one_part and choosing_gates(system)
-    if scope == "whole" or not pipeline.reduce or is_one_choosing_part:
+    if scope == "whole" or not pipeline.reduce or _is_one_choosing_part(system, fixed_order):
         return _solve_whole(maker, system, Performance.of(fixed_order))
 
     by_parts = _solve_by_parts(maker, fixed_order)
-    is_optimal = by_parts.best.performance.reaches(by_parts.bound, OPTIMALITY_GAP)
-    if scope == "parts" or is_optimal or not _can_be_solved_whole(system, fixed_order):
+    if scope == "parts" or _is_optimal(by_parts) or not _can_be_solved_whole(system, fixed_order):
         return by_parts
     return _better_of(by_parts, _solve_whole(maker, system, by_parts.fixed_order))
+
+
+def _is_one_choosing_part(system: System, fixed_order: Lifetime) -> bool:
+    """Whether the tree has a choice, and falls apart neither by itself nor by its causes."""
+    if fixed_order.split.logic or not fixed_order.split.parts or not choosing_gates(system):
+        return False
+    if fixed_order.estimated_states() < AFFORDABLE_STATES:
+        return True
+    return parts_with_their_causes(fixed_order.split.parts[0], free_claims=True) is None
+
+
+def _is_optimal(found: SearchResult) -> bool:
+    return found.best.performance.reaches(found.bound, OPTIMALITY_GAP)
 
 
 def _better_of(by_parts: SearchResult, whole: SearchResult) -> SearchResult:
@@ -97,22 +120,40 @@ def _solve_whole(maker: CandidateMaker, system: System, fixed_order: Performance
     check_observable(system)
     optimum = maker.synthesizer.optimum(system)
     best = maker.best_for([system])
-    if not best.performance.reaches(optimum, 0 if maker.exact else _AGREEMENT):
+    is_as_good = best.performance.reaches(optimum, 0 if maker.exact else _AGREEMENT)
+    if not is_as_good and maker.synthesizer.attains_optimum(system):
         raise _disagreement(best.performance, "not Storm's optimum", optimum)
     return SearchResult(best, fixed_order, optimum, "whole")
 
 
 def _solve_by_parts(maker: CandidateMaker, fixed_order: Lifetime) -> SearchResult:
-    plan = plan_modules(fixed_order, maker.pipeline.part_solver)
-    best = maker.best_for(systems_to_synthesize(plan))
-    result = SearchResult(best, Performance.of(fixed_order), Performance.of(plan.bound), "parts")
+    """Coupled modules go by their causes first. If that misses the bound, small ones are built."""
+    solver = maker.pipeline.part_solver
+    plan = plan_modules(fixed_order, solver, least_coupled_states=AFFORDABLE_STATES)
+    bound = Performance.of(tightest_bound(plan, fixed_order, solver))
+    candidates = [maker.best_for(systems_to_synthesize(plan))]
+    if plan.coupled and not candidates[0].performance.reaches(bound, OPTIMALITY_GAP):
+        candidates.append(maker.best_for(systems_to_synthesize(plan, in_series=False)))
+        with_modules_built = plan_modules(fixed_order, solver)
+        if len(with_modules_built.coupled) < len(plan.coupled):
+            candidates.append(maker.best_for(systems_to_synthesize(with_modules_built)))
+    result = SearchResult(_best_of(candidates), Performance.of(fixed_order), bound, "parts")
     if not plan.unbuilt:
         return result
     warning = (
         f"the module around {listed(plan.gates_without_module())} cannot be solved as one: "
-        "these gates choose with little context, and the upper bound takes them never to fail"
+        "these gates choose with little context, and the upper bound rests on a part of its states"
     )
-    return replace(result, warnings=(warning,))
+    return replace(result, warnings=(warning,), is_truncated=True)
+
+
+def _best_of(candidates: list[Candidate]) -> Candidate:
+    """The first of the candidates that no other beats by more than rounding."""
+    best = candidates[0]
+    for other in candidates[1:]:
+        if not best.performance.reaches(other.performance, _NEGLIGIBLE_LOSS):
+            best = other
+    return best
 
 
 def _can_be_solved_whole(system: System, fixed_order: Lifetime) -> bool:
@@ -160,7 +201,7 @@ def _nearly_best_candidates(
 
 def _fixed_order_candidate(maker: CandidateMaker, system: System) -> Candidate:
     parts = maker.pipeline.split(system).parts
-    return maker.fixed_order_for([part for part in parts if part.gates([Kind.SPARE])])
+    return maker.fixed_order_for([each for part in parts for each in pieces_without_choice(part)])
 
 
 def _disagreement(found: Performance, relation: str, expected: Performance) -> InternalError:

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 from faultbridge.encode.evaluate import Indices
 from faultbridge.encode.tree import CommandMeaning, Effect, Encoding, Reductions, encode
 from faultbridge.measures.part import Claims
+from faultbridge.reduce.modules.state_estimate import states_by_shape
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
 from faultbridge.storm.space import StateSpace, explore
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
+from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
 
 # A number for each state: floats, or fractions where the solution is exact.
@@ -78,16 +80,22 @@ class SolvedSystem:
 
 
 def solve_system(
-    system: System, claims: Claims, reductions: Reductions, exact: bool = False
+    system: System,
+    claims: Claims,
+    reductions: Reductions,
+    exact: bool = False,
+    symmetry: Symmetry = (),
 ) -> SolvedSystem:
     """Have Storm build and solve a system, in rational numbers if `exact` (the paper's 4.2).
 
     "free" claims are choices. "given" ones are those of the system's machines or the fixed order.
+    The copies of a `symmetry` are counted.
     """
     event_sets = EventSets(system)
     some_events = listed(event_sets.bit, 2)
     progress.report(f"building the state space over {some_events}")
-    encoding = encode(system, claims, reductions)
+    progress.forecast(states_by_shape(system, symmetry))
+    encoding = encode(system, claims, reductions, symmetry=symmetry)
     space = explore(encoding.model, exact, valuations=True)
 
     progress.report(f"solving the {space.size:,} states over {some_events}")

@@ -21,6 +21,7 @@ from faultbridge.encode.expr import (
 )
 from faultbridge.encode.model import Branch, Command
 from faultbridge.encode.tree.canonical import CanonicalForm
+from faultbridge.encode.tree.counting import Counting
 from faultbridge.encode.tree.encoding import CommandKind, CommandMeaning, Effect
 from faultbridge.encode.tree.parameters import ModelParameters
 from faultbridge.encode.tree.plan import LARGEST_CONDITION_IN_GUARD, EncodingPlan
@@ -28,9 +29,12 @@ from faultbridge.encode.tree.round import SymbolicRound
 from faultbridge.encode.tree.state import SymbolicState, any_state, running_state
 from faultbridge.runtime.errors import LimitError, quoted
 from faultbridge.tree.semantics.chance import Draw, outcomes
+from faultbridge.tree.semantics.symmetry import Symmetry
 
 # Each pdep that can draw in a round doubles the branches of its command.
 _MOST_OUTCOMES = 1024
+# Draws are made in the order of the events, and the final state has nothing left to sort.
+_NOT_SORTED_AFTER = (CommandKind.DRAW, CommandKind.FATAL)
 
 # Runs a round from a state, given the outcomes of the random draws.
 RunRound = Callable[[SymbolicState, Draw], SymbolicRound]
@@ -74,14 +78,18 @@ class CommandList:
     """The commands of a model, as they are added. With `canonical`, they lead to canonical states.
 
     Attributes:
+        counting: How the copies of the `symmetry` are counted.
         meanings: What each command stands for in the tree.
         parameters: The params that the commands use.
         state: The state about which nothing is known, for writing guards.
         running: Any state in which the run has not ended, for starting rounds.
     """
 
-    def __init__(self, plan: EncodingPlan, canonical: CanonicalForm | None) -> None:
+    def __init__(
+        self, plan: EncodingPlan, canonical: CanonicalForm | None, symmetry: Symmetry = ()
+    ) -> None:
         self.plan = plan
+        self.counting = Counting(plan, symmetry)
         self.commands: list[Command] = []
         self.meanings: list[CommandMeaning] = []
         self.parameters = ModelParameters()
@@ -96,11 +104,20 @@ class CommandList:
         """Add a command, unless it is never enabled. By default its branches have no effects."""
         if head.guard is FALSE:
             return
-        if effects is None:
-            effects = [Effect() for _ in branches]
+        effects = [Effect() for _ in branches] if effects is None else list(effects)
+        if self.counting and head.meaning.kind is not CommandKind.SORT:
+            head = head.only_if(self.counting.is_sorted)
+            if head.meaning.kind not in _NOT_SORTED_AFTER:
+                branches = list(map(self.counting.unsorted, branches, effects))
         command = Command(head.label, head.guard, tuple(branches), head.rate, head.action)
         self.commands.append(command)
         self.meanings.append(replace(head.meaning, effects=tuple(effects)))
+
+    def add_sorting(self) -> None:
+        """Add the step that sorts the counted copies, if there are any."""
+        if self.counting:
+            head = CommandHead(CommandMeaning(CommandKind.SORT), "sort", ~self.counting.is_sorted)
+            self.add(head, [self.counting.sorting_step()])
 
     def add_round(self, head: CommandHead, before: SymbolicState, run: RunRound) -> None:
         """Add the command for a round, with a branch for each outcome of its random draws."""

@@ -19,6 +19,7 @@ class CommandKind(StrEnum):
     FOLLOW_UP = "follow-up"  # a round of the dependents that an earlier round left pending
     DEPENDENT = "dependent"  # under dft, one pending dependent fails
     DECISION = "decision"  # a spare gate claims a spare, or declines to
+    SORT = "sort"  # interchangeable copies are put in order, which changes nothing in the tree
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,7 @@ class Encoding:
         failed: For each event and gate, whether it has failed; for a pdep, whether it has fired.
         phases: The number of phases that the Erlang events have passed, all together.
         machines: The state of each recovery automaton of the strategy.
+        taken: For each spare that several gates list, whether one of them holds it.
         parameters: For each param of the tree, its identifier in the model.
     """
 
@@ -71,3 +73,4 @@ class Encoding:
     phases: Expr
     machines: tuple[Expr, ...]
     parameters: Mapping[str, str]
+    taken: Mapping[str, Expr]

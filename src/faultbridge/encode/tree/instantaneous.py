@@ -71,6 +71,8 @@ def add_decisions(commands: CommandList, ready: Expr) -> Expr:
     """
     earlier_is_undecided = FALSE
     for gate in commands.plan.choosing_gates:
+        if gate.name in commands.counting.never_first_to_decide:
+            continue
         is_undecided = commands.state.has_lost_unit(gate)
         has_turn = all_of([ready, ~earlier_is_undecided, is_undecided])
         _add_choices_of_gate(commands, gate, has_turn)
@@ -161,6 +163,7 @@ def add_single_dependents(commands: CommandList, ready: Expr) -> Expr:
         is_forbidden = run(before, no_pdep_fires).breaks_restriction()
         is_due = commands.state.is_pending(name) & ~is_forbidden
         meaning = CommandMeaning(CommandKind.DEPENDENT, name)
-        commands.add_round(CommandHead(meaning, f"{name} follows", ready & is_due), before, run)
+        guard = all_of([*commands.counting.stands_for_any(name), ready, is_due])
+        commands.add_round(CommandHead(meaning, f"{name} follows", guard), before, run)
         conditions.append(is_due)
     return any_of(conditions)

@@ -1,10 +1,11 @@
 """Step 2 of a round, on a symbolic state: the recovery automata of a strategy move and claim."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 from faultbridge.encode.expr import FALSE, TRUE, Expr, all_of, any_of, binary, const, ite
 from faultbridge.encode.tree.state import SymbolicState
 from faultbridge.encode.tree.variables import VariableKind
+from faultbridge.tree.semantics.symmetry import CountingMachine, while_free
 from faultbridge.tree.semantics.system import MachineLike, TransitionLike
 
 # For a spare gate, and then for a spare, whether the strategy claims that spare for the gate.
@@ -22,11 +23,23 @@ def step_machines(state: SymbolicState, failing: Mapping[str, Expr]) -> IssuedCl
     for number in sorted(watching):
         machine = machines[number]
         observed = {name: failing[name] for name in machine.events if name in failing}
+        if isinstance(machine, CountingMachine):
+            _tell_free_from_held(observed, machine.pooled, state)
         step = _MachineStep(machine, state.number(VariableKind.MACHINE, str(number)))
         step.run(observed)
         state.set(VariableKind.MACHINE, str(number), step.target)
         _add_claims(claims, step.claims)
     return claims
+
+
+def _tell_free_from_held(
+    observed: dict[str, Expr], spares: Collection[str], state: SymbolicState
+) -> None:
+    """Let a counting machine see whether one of these spares fails while free or while held."""
+    for spare in [name for name in observed if name in spares]:
+        is_held = state.flag(VariableKind.TAKEN, spare)
+        observed[while_free(spare)] = observed[spare] & ~is_held
+        observed[spare] &= is_held
 
 
 class _MachineStep:

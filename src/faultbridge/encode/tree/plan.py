@@ -46,15 +46,18 @@ class Reductions:
             which differ only in such nodes coincide.
         dominated: A claim that cannot be the best one is not offered, and neither is a choice
             between orders of dependents that cannot matter.
+        coupling: A large part is conditioned on its shared causes, or has its interchangeable
+            copies counted. The encoder is told which those are.
     """
 
     canonical: bool = True
     dominated: bool = True
+    coupling: bool = True
 
     @staticmethod
     def none() -> "Reductions":
         """No reduction: every state and every choice of the step rule."""
-        return Reductions(canonical=False, dominated=False)
+        return Reductions(canonical=False, dominated=False, coupling=False)
 
 
 @dataclass(frozen=True)

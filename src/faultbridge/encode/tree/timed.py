@@ -36,7 +36,8 @@ def _guard(commands: CommandList, event: Event, ready: Expr) -> Expr:
     """Where an event can fail. A factor of 0 is part of the guard, so that no rate is ever 0."""
     state = commands.state
     is_warm_or_active = TRUE if event.dorm else state.is_active(event.name)
-    guard = all_of([~state.failed(event.name), is_warm_or_active, ready])
+    is_first_of_equals = commands.counting.stands_for_any(event.name)
+    guard = all_of([*is_first_of_equals, ~state.failed(event.name), is_warm_or_active, ready])
     for rdep in _rdeps_on(commands, event):
         if rdep.value == 0:
             guard &= ~state.fired(rdep)
@@ -44,7 +45,7 @@ def _guard(commands: CommandList, event: Event, ready: Expr) -> Expr:
 
 
 def _rate(commands: CommandList, event: Event) -> Expr:
-    """An event's rate, times its dormancy factor and the factor of each rdep, where these apply."""
+    """An event's rate, times its dormancy factor, the factor of each rdep, and its equal copies."""
     state = commands.state
     number = commands.parameters.number
     rate = number(event, "rate")
@@ -55,6 +56,8 @@ def _rate(commands: CommandList, event: Event) -> Expr:
         if rdep.value != 0:
             factor = ite(state.fired(rdep), number(rdep, "value"), REAL_ONE)
             rate = binary("*", rate, factor)
+    for count in commands.counting.counts_of(event.name):
+        rate = binary("*", rate, count)
     return rate
 
 

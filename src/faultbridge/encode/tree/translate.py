@@ -18,6 +18,7 @@ from faultbridge.encode.tree.plan import EncodingPlan, Reductions
 from faultbridge.encode.tree.timed import add_failure
 from faultbridge.encode.tree.variables import VariableKind
 from faultbridge.runtime.errors import InputError, quoted
+from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
 
 
@@ -26,6 +27,7 @@ def encode(
     claims: Literal["given", "free"] = "given",
     reductions: Reductions | None = None,
     compact: bool = False,
+    symmetry: Symmetry = (),
 ) -> Encoding:
     """The Markov automaton of a system, with the label "failed" where all its outputs have failed.
 
@@ -36,14 +38,18 @@ def encode(
     a spare gate can decide. Its updates are a whole round of the step rule.
 
     A `compact` model is for writing to a file. Its text is shorter, and a command also takes the
-    steps that must follow it at once, so no strategy can be read back from it.
+    steps that must follow it at once, so no strategy can be read back from it. The copies of a
+    `symmetry` are counted, so the names in a state only stand for some of those copies.
     """
     _check_lifetimes_are_markovian(system)
     plan = EncodingPlan(system, claims == "free", reductions or Reductions(), compact)
     if plan.free_claims:
         plan.structure.check_claims_are_free()
     canonical = CanonicalForm(plan) if plan.reductions.canonical else None
-    commands = CompactCommandList(plan, canonical) if compact else CommandList(plan, canonical)
+    if compact:
+        commands: CommandList = CompactCommandList(plan, canonical)
+    else:
+        commands = CommandList(plan, canonical, symmetry)
     _add_all_commands(commands)
     return _encoding(commands)
 
@@ -61,6 +67,7 @@ def _check_lifetimes_are_markovian(system: System) -> None:
 
 def _add_all_commands(commands: CommandList) -> None:
     """Add the commands by priority: each kind is enabled only while no earlier kind is."""
+    commands.add_sorting()
     has_started = add_start(commands)
     ready = has_started & ~commands.state.ended()
     decision_is_due = add_decisions(commands, ready)
@@ -81,7 +88,7 @@ def _encoding(commands: CommandList) -> Encoding:
     parameters = commands.parameters.identifiers
     model = Model(
         kind="ma",
-        variables=tuple(plan.variables.values()),
+        variables=(*plan.variables.values(), *commands.counting.variables),
         commands=tuple(commands.commands),
         labels={FAILED_LABEL: state.ended()},
         parameters=tuple(parameters.values()),
@@ -92,4 +99,6 @@ def _encoding(commands: CommandList) -> Encoding:
         phases = binary("+", phases, state.number(VariableKind.COUNT, event.name))
     machine_numbers = range(len(plan.system.machines or ()))
     machines = tuple(state.number(VariableKind.MACHINE, str(number)) for number in machine_numbers)
-    return Encoding(model, tuple(commands.meanings), failed, phases, machines, parameters)
+    shared_spares = plan.owners_of(VariableKind.TAKEN)
+    taken = {name: state.flag(VariableKind.TAKEN, name) for name in shared_spares}
+    return Encoding(model, tuple(commands.meanings), failed, phases, machines, parameters, taken)

@@ -1,7 +1,7 @@
 """`analyze` for a tree that cannot be solved exactly in time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -40,18 +40,23 @@ class ApproximateAnalysis:
     top: str | None
     with_mttf: bool
 
-    def preparations(self) -> "Iterator[Preparation]":
-        """The whole tree as one hard module, and then with all solved that can be."""
+    def quick_preparation(self) -> "Preparation":
+        """The whole tree as one hard module."""
         from faultbridge.jobs.anytime.knowledge import Preparation, subject_of
-        from faultbridge.measures.hard_tree import hard_as_a_whole, hard_modules, hard_tree
+        from faultbridge.measures.hard_tree import hard_as_a_whole
 
-        solver = self.pipeline.part_solver
         system = self.pipeline.rewrite(self.strategy, self.top)
-        yield Preparation({_TREE: subject_of(hard_as_a_whole(system, solver), self._question)})
-        split = self.pipeline.split(system)
-        if states_in := hard_modules(split, solver):
-            tree = hard_tree(split, states_in, solver)
-            yield Preparation({_TREE: subject_of(tree, self._question)})
+        tree = hard_as_a_whole(system, self.pipeline.part_solver)
+        return Preparation({_TREE: subject_of(tree, self._question)})
+
+    def preparation(self) -> "Preparation | None":
+        """The tree with all solved but its hard modules, if there are any."""
+        from faultbridge.jobs.anytime.knowledge import Preparation, subject_of
+        from faultbridge.measures.hard_tree import with_hard_modules
+
+        split = self.pipeline.split(self.pipeline.rewrite(self.strategy, self.top))
+        tree = with_hard_modules(split, self.pipeline.part_solver)
+        return tree and Preparation({_TREE: subject_of(tree, self._question)})
 
     def result(self, ready: "Preparation", known: "Knowledge", notes: list[str]) -> AnalysisResult:
         """The result from what is known."""

@@ -1,13 +1,14 @@
 """The exact solution, raced against bounds and simulation.
 
-The exact solution starts alone, and wins whenever it finishes. If it is slow, other lanes start
-beside it, at a lower priority: first one that sets the hard modules apart, and then one that
-narrows the bounds and one for each core that simulates. This process only collects their news.
+The exact solution starts alone, and wins whenever it finishes. After a second, the bounds that the
+tree's shape gives are worked out, so that there is an answer. If the exact solution is still slow,
+or is about to build far too many states, more lanes start: one sets the hard modules apart, and
+then one narrows the bounds and one for each core simulates. This process only collects their news.
 """
 
 import math
 import time
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from functools import partial
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
@@ -26,18 +27,21 @@ R = TypeVar("R")
 R_co = TypeVar("R_co", covariant=True)
 
 _EXACT = "the exact solution"
+_FIRST_ANSWER = "the first answer"
 _PREPARATION = "the preparation of the bounds"
 _BOUNDS = "the refinement of the bounds"
-_NICENESS_OF_BOUNDS = 4
-_NICENESS_OF_SIMULATION = 9
+_NICENESS_OF_SIMULATION = 3
 _MOST_SIMULATIONS = 8
 
-_SECONDS_ALONE = 1.0  # that the exact solution has before anything else starts
+_SECONDS_BEFORE_FIRST_ANSWER = 1.0
 _SECONDS_BETWEEN_LOOKS = 0.25
-_SECONDS_OF_PATIENCE = 15.0  # with a preparation, and with a hopeless exact solution
-_SHARE_OF_BUDGET = 0.25  # that either of those may take at most
 _SHARE_OF_BUDGET_FOR_WORK = 0.97  # the rest is for starting and printing
-_HOPELESS_STATES = 1e9
+# The exact solution has the machine to itself for so long, and the preparation may take as long.
+_SECONDS_OF_PATIENCE = 20.0
+_SHARE_OF_BUDGET_FOR_PATIENCE = 0.3
+# If it is about to build this many states, the others do not wait, and it soon gives way to them.
+_HOPELESS_STATES = 1e8
+_SHARE_OF_PATIENCE_IF_HOPELESS = 0.25
 
 _MOST_MEGABYTES = 3_200  # of all lanes together, unless the user sets a limit
 _SHARE_OF_MEMORY = 0.7  # of the user's limit, or of what the machine has free
@@ -50,8 +54,11 @@ class Approximation(Protocol[R_co]):
     def pipeline(self) -> "Pipeline":
         """The tree and its options."""
 
-    def preparations(self) -> "Iterator[Preparation]":
-        """One or more preparations, a quick one first and the best one last."""
+    def quick_preparation(self) -> "Preparation":
+        """The whole tree as one hard module."""
+
+    def preparation(self) -> "Preparation | None":
+        """The tree with all solved that can be, if that is better."""
 
     def result(self, ready: "Preparation", known: "Knowledge", notes: list[str]) -> R_co:
         """The job's result from what is known. `notes` are warnings to go with it."""
@@ -77,13 +84,14 @@ class _Race(Generic[R]):
         self._approximation = approximation
         self._memory_limit = approximation.pipeline.options.memory
         self._budget = effort.budget or math.inf
-        self._patience = min(_SECONDS_OF_PATIENCE, _SHARE_OF_BUDGET * self._budget)
+        self._patience = min(_SECONDS_OF_PATIENCE, _SHARE_OF_BUDGET_FOR_PATIENCE * self._budget)
         self._started = time.monotonic()
         self._deadline = self._started + _SHARE_OF_BUDGET_FOR_WORK * self._budget
         self._last_look = self._started
-        self._known: Knowledge | None = None  # once the preparation has started
+        self._start_of: dict[Hashable, float] = {_EXACT: self._started}
+        self._is_hopeless = False
+        self._known: Knowledge | None = None
         self._ready: Preparation | None = None
-        self._is_refining = False
         self._has_news = False
         self._step = ""
         self._summary = ""
@@ -109,7 +117,9 @@ class _Race(Generic[R]):
     def _take(self, lane: Hashable, message: Message) -> None:
         if message.kind == "error":
             self._take_error(lane, message.content)
-        elif message.kind == "provisional" and self._known is not None:
+        elif message.kind == "forecast":
+            self._is_hopeless |= lane == _EXACT and message.content > _HOPELESS_STATES
+        elif message.content is not None and self._known is not None:
             self._has_news = True
             self._take_news(lane, message.content, self._known)
 
@@ -121,7 +131,7 @@ class _Race(Generic[R]):
         self._errors[lane] = error
 
     def _take_news(self, lane: Hashable, news: Any, known: "Knowledge") -> None:
-        if lane == _PREPARATION:
+        if lane in (_FIRST_ANSWER, _PREPARATION):
             self._ready = news
             for name, subject in news.subjects.items():
                 known.add_bounds(name, subject.first_bounds)
@@ -131,38 +141,43 @@ class _Race(Generic[R]):
             known.add_batches(news.subject, news.measure, lane, news.batch)
 
     def _start_what_is_due(self) -> None:
-        elapsed = time.monotonic() - self._started
-        if self._known is None:
-            if elapsed > min(_SECONDS_ALONE, self._patience) or _EXACT not in self._lanes.names:
-                self._start_preparation()
+        """Each lane follows the one before, once that has ended or has had its time."""
+        if _FIRST_ANSWER not in self._start_of:
+            if self._has_had(_EXACT, min(_SECONDS_BEFORE_FIRST_ANSWER, self._patience / 2)):
+                self._start_first_answer()
+        elif self._ready is None:
             return
-        is_prepared = _PREPARATION not in self._lanes.names or elapsed > self._patience
-        if self._ready and is_prepared and not self._is_refining:
+        elif _PREPARATION not in self._start_of:
+            if self._is_hopeless or self._has_had(_EXACT, self._patience):
+                self._start(_PREPARATION, self._approximation.preparation)
+        elif _BOUNDS not in self._start_of and self._has_had(_PREPARATION, self._patience):
             self._lanes.stop(_PREPARATION)
             self._start_refinement(self._ready)
 
-    def _start_preparation(self) -> None:
+    def _has_had(self, lane: Hashable, seconds: float) -> bool:
+        """Whether a lane has ended, or has run for so long."""
+        return lane not in self._lanes.names or time.monotonic() - self._start_of[lane] > seconds
+
+    def _start(self, lane: Hashable, job: Callable[[], object], niceness: int = 0) -> None:
+        self._start_of[lane] = time.monotonic()
+        self._lanes.start(lane, job, niceness)
+
+    def _start_first_answer(self) -> None:
         from faultbridge.jobs.anytime.knowledge import Knowledge
 
-        def prepare() -> None:
-            for preparation in self._approximation.preparations():
-                progress.offer(preparation)
-
         self._known = Knowledge()
-        self._lanes.start(_PREPARATION, prepare, _NICENESS_OF_BOUNDS)
+        self._start(_FIRST_ANSWER, self._approximation.quick_preparation)
 
     def _start_refinement(self, ready: "Preparation") -> None:
         from faultbridge.jobs.anytime.side_work import refine, simulate
 
-        self._is_refining = True
         reductions = self._approximation.pipeline.reductions
-        bounds = partial(refine, ready.subjects, reductions, self._deadline)
-        self._lanes.start(_BOUNDS, bounds, _NICENESS_OF_BOUNDS)
+        self._start(_BOUNDS, partial(refine, ready.subjects, reductions, self._deadline))
         # Without a budget an estimate would never be the answer.
         count = min(worker.available_cores(), _MOST_SIMULATIONS) if self._budget < math.inf else 0
         for seed in range(count):
             simulation = partial(simulate, ready.subjects, seed, count)
-            self._lanes.start(f"simulation {seed + 1}", simulation, _NICENESS_OF_SIMULATION)
+            self._start(f"simulation {seed + 1}", simulation, _NICENESS_OF_SIMULATION)
 
     def _is_over(self) -> bool:
         return self._is_answered() or not self._lanes.names or time.monotonic() > self._deadline
@@ -194,14 +209,9 @@ class _Race(Generic[R]):
             progress.offer(self._result(is_final=False))
         if self._known is not None:
             self._keep_within_memory()
-        if self._is_hopeless():
+        is_in_vain = self._is_hopeless and self._ready and self._may_give_up_exact()
+        if is_in_vain and self._has_had(_EXACT, _SHARE_OF_PATIENCE_IF_HOPELESS * self._patience):
             self._lanes.stop(_EXACT)
-
-    def _is_hopeless(self) -> bool:
-        if not self._ready or not self._may_give_up_exact():
-            return False
-        states = max(subject.tree.expected_states for subject in self._ready.subjects.values())
-        return states > _HOPELESS_STATES and time.monotonic() - self._started > self._patience
 
     def _may_give_up_exact(self) -> bool:
         """Under a limit on memory, or without a budget, it runs until it ends or hits a limit."""

@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from faultbridge.encode.tree import Encoding, Reductions, encode
+from faultbridge.encode.tree import Encoding, Reductions
 from faultbridge.encode.truncation import USUAL_COST, costs_by_probability
 from faultbridge.measures.bounds.module import ROUGHEST_MARGIN, BoundedModule
-from faultbridge.measures.bounds.truncated import truncated_module
+from faultbridge.measures.bounds.truncated import can_be_truncated, truncated_module
+from faultbridge.measures.counted import Claims, counted
 from faultbridge.measures.figures import (
     FAILURE_PROBABILITY,
     FAULT_TOLERANCE,
@@ -22,10 +23,9 @@ from faultbridge.measures.figures import (
 from faultbridge.measures.hard_tree import HardTree
 from faultbridge.measures.lifetime import Lifetime
 from faultbridge.runtime.errors import LimitError
-from faultbridge.tree.model import Event, Kind, Node
+from faultbridge.tree.model import Node
 from faultbridge.tree.semantics.system import System
 
-_MOST_DRAWS = 16  # all outcomes of the draws at time 0 are explored
 _MOST_STATES_FOR_TOLERANCE = 5_000  # before the last step of that search
 _GROWTH = 4.0  # of the states, from one step to the next
 _LEAST_GROWTH = 1.3
@@ -45,11 +45,13 @@ def closer_bounds(
 ) -> Iterator[Enclosures]:
     """Bounds after each step, until they answer the question or no step fits into the time left."""
     known = first_bounds(tree, question)
-    modules = {root: module for root, module in tree.modules.items() if _can_be_truncated(module)}
+    modules = {root: module for root, module in tree.modules.items() if can_be_truncated(module)}
     if FAULT_TOLERANCE in question.still_open(known):
         narrow(known, {FAULT_TOLERANCE: _fault_tolerance(tree, modules, reductions)})
         yield dict(known)
-    encodings = {root: encode(module, tree.claims, reductions) for root, module in modules.items()}
+    encodings = {
+        root: _encoded(module, tree.claims, reductions) for root, module in modules.items()
+    }
     search = _Search(tree, encodings)
     while measures := [each for each in question.still_open(known) if each != FAULT_TOLERANCE]:
         started = time.monotonic()
@@ -170,7 +172,7 @@ def _fault_tolerance(
     at_least = dict(tree.envelopes)
     at_most = {root: replace(block, fewest=math.inf) for root, block in at_least.items()}
     for root, module in modules.items():
-        encoding = encode(_without_phases(module), tree.claims, reductions)
+        encoding = _encoded(_without_phases(module), tree.claims, reductions)
         failures = 0
         while True:
             truncation = truncated_module(encoding, lambda _: 1, failures)
@@ -185,16 +187,11 @@ def _fault_tolerance(
     return Enclosure(low, high)
 
 
+def _encoded(module: System, claims: Claims, reductions: Reductions) -> Encoding:
+    return counted(module, claims, reductions).encoding(claims, reductions)
+
+
 def _without_phases(system: System) -> System:
     nodes: dict[str, Node] = dict(system.nodes)
     nodes.update((event.name, replace(event, phases=1)) for event in system.events)
     return replace(system, nodes=nodes)
-
-
-def _can_be_truncated(module: System) -> bool:
-    def is_drawn(event: Event) -> bool:
-        return event.prob is not None and 0 < event.prob < 1
-
-    if module.gates([Kind.NOT]) or any(event.distribution for event in module.events):
-        return False
-    return sum(map(is_drawn, module.events)) <= _MOST_DRAWS

@@ -16,6 +16,10 @@ from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS
 from faultbridge.measures.grid import Floats, Grid, TimeScales
 from faultbridge.measures.part import Part, lumped_chain
 from faultbridge.storm.matrix import Goal
+from faultbridge.tree.model import Event, Kind
+from faultbridge.tree.semantics.system import System
+
+_MOST_DRAWS = 16  # all outcomes of the draws at time 0 are explored
 
 _BEYOND = 2
 _PATTERNS = [*SINGLE_OUTPUT, ()]
@@ -63,6 +67,17 @@ class TruncatedModule:
             two_patterns = replace(chain, pattern=np.array(status)[chain.pattern], pattern_count=2)
             closed[goal] = Part(SINGLE_OUTPUT, self.part.states, two_patterns, mttf={})
         return closed
+
+
+def can_be_truncated(module: System) -> bool:
+    """Whether the module is a Markov model, with few enough draws at time 0."""
+
+    def is_drawn(event: Event) -> bool:
+        return event.prob is not None and 0 < event.prob < 1
+
+    if module.gates([Kind.NOT]) or any(event.distribution for event in module.events):
+        return False
+    return sum(map(is_drawn, module.events)) <= _MOST_DRAWS
 
 
 def truncated_module(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> TruncatedModule:

@@ -39,7 +39,8 @@ def conditioned_module(
     with_choices = [own for own, part in zip(split.parts, parts) if not part.is_determined]
     if not causes.is_determined or any(len(own.outputs) > 1 for own in with_choices):
         return None
-    whole_states = min(whole_states, _product_of_sizes(conditional, parts) * causes.states)
+    named_states = _product_of_sizes(conditional, parts) * causes.states
+    whole_states = min(whole_states, named_states)
     if whole_states * _COST_OF_A_STATE < _COST_OF_STARTING:
         return None
 
@@ -48,7 +49,7 @@ def conditioned_module(
     if not _pays(histories, whole_states):
         return None
     states = causes.states + sum(part.states for part in set(parts))
-    return ConditionedModule(histories, top, states, solver.accuracy)
+    return ConditionedModule(histories, top, states, named_states, solver.accuracy)
 
 
 def _watching(part: System, causes: Sequence[str]) -> System:

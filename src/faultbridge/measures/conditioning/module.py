@@ -50,6 +50,8 @@ class _Progress:
 class ConditionedModule:
     """A module with shared causes as a `Block`. `states` counts those that Storm built for it.
 
+    As one state space it would have about `whole_states`.
+
     Where choices are open, each part knows when the causes will fail. No scheduler can, so the
     results then only enclose the true range.
     """
@@ -57,6 +59,7 @@ class ConditionedModule:
     histories: Histories
     top: ConditionalTop
     states: int
+    whole_states: float
     accuracy: float
     patterns: ClassVar[list[Pattern]] = SINGLE_OUTPUT
     cost: ClassVar[Cost] = Cost.EACH_TIME

@@ -16,37 +16,37 @@ _ENOUGH_FAILURES = 100
 _REFINEMENTS = 4
 _KEPT_FROM_BEFORE = 0.3
 _MOST_FAILURES_EXPECTED = 16  # of one event within the horizon, in the search for a start
-# No event is let become rarer than this share of one failure a run, spread over all events. So a
-# way to fail that the trial runs have missed is still seen.
-_DEFENSIVE_SHARE = 0.1
 
 
 def hastening_factors(
     sampler: Sampler, horizon: float, runs: int, generator: np.random.Generator
 ) -> Floats:
-    """A factor on the hazard of each event, found from some trials of this many `runs`."""
+    """Sets of factors on the hazards, indexed [set, event], from trials of this many `runs`.
+
+    Half of the runs keep factors that make all events equally likely (balanced failure biasing).
+    So a way to fail that the trials have missed is still seen, and gets no huge weight.
+    """
     hazards = _hazards_within(sampler, horizon)
 
-    def for_expected_failures(expected: float) -> Floats:
+    def balanced(expected: float) -> Floats:
         factors = np.divide(expected, hazards, out=np.ones_like(hazards), where=hazards > 0)
         return np.maximum(factors, 1)
 
-    factors = np.ones(len(hazards))
+    factors = np.ones((1, len(hazards)))
     trial = sampler.run(runs, generator, horizon, factors, record=True)
     if _failures(trial) >= _COMMON * runs:
         return factors
     expected = 1 / len(hazards)
-    least = for_expected_failures(_DEFENSIVE_SHARE * expected)
-    while _failures(trial) < _ENOUGH_FAILURES and expected <= _MOST_FAILURES_EXPECTED:
-        factors = for_expected_failures(expected)
+    while True:
+        factors = np.array([balanced(expected * times) for times in (1, 1, 1, 2)])
         trial = sampler.run(runs, generator, horizon, factors, record=True)
-        expected *= 2
-    for _ in range(_REFINEMENTS):
-        if not _failures(trial):
+        if _failures(trial) >= _ENOUGH_FAILURES or expected > _MOST_FAILURES_EXPECTED:
             break
-        as_in_failures = _factors_in_failed_runs(trial, factors)
-        mixed = _KEPT_FROM_BEFORE * factors + (1 - _KEPT_FROM_BEFORE) * as_in_failures
-        factors = np.maximum(mixed, least)
+        expected *= 2
+    for _ in range(_REFINEMENTS if _failures(trial) else 0):
+        as_in_failures = _factors_in_failed_runs(trial, otherwise=factors[0])
+        mixed = _KEPT_FROM_BEFORE * factors[0] + (1 - _KEPT_FROM_BEFORE) * as_in_failures
+        factors[:2] = np.maximum(mixed, 1)
         trial = sampler.run(runs, generator, horizon, factors, record=True)
     return factors
 

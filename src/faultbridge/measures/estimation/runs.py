@@ -2,6 +2,7 @@
 
 Exponential events race as in Gillespie's direct method. Each may be hastened by a factor on its
 hazard. A run then carries its likelihood ratio as a weight, so that weighted means stay unbiased.
+Where the runs are shared out among several sets of factors, the ratio is that to their mixture.
 """
 
 import math
@@ -58,6 +59,44 @@ class _Running:
         )
 
 
+@dataclass
+class _Log:
+    """What the runs have met. An equal share of them has each set of `factors`.
+
+    `ratios` has the logarithm of how much likelier each set makes each run, indexed [set, run].
+    `steps` and `exposure` are those of `RunOutcomes`.
+    """
+
+    factors: Floats
+    ratios: Floats
+    steps: Floats | None
+    exposure: Floats | None
+
+    def set_of(self, runs: Indices) -> Indices:
+        """The set of factors of each of these runs."""
+        return np.asarray(runs * len(self.factors) // self.ratios.shape[1])
+
+    def hastened(self, rates: Floats, runs: Indices) -> Floats:
+        """The rates of these runs, each times its factors."""
+        borders = np.searchsorted(self.set_of(runs), np.arange(len(self.factors) + 1))
+        hastened = np.empty_like(rates)
+        for factors, start, stop in zip(self.factors, borders, borders[1:]):
+            np.multiply(rates[:, start:stop], factors[:, None], out=hastened[:, start:stop])
+        return hastened
+
+    def add_race(self, runs: Indices, rates: Floats, waited: Floats, winners: Indices) -> None:
+        """Record that these runs have waited at these rates, until an event won, or none."""
+        of_winner = np.where(winners >= 0, np.log(self.factors)[:, winners], 0)
+        self.ratios[:, runs] += of_winner - (self.factors - 1) @ rates * waited
+        if self.steps is not None and self.exposure is not None:
+            self.steps[winners, runs] += winners >= 0
+            self.exposure[:, runs] += rates * waited
+
+    def weights(self) -> Floats:
+        """Each run's true likelihood, over its likelihood under the mixture of all sets."""
+        return np.asarray(len(self.factors) * np.exp(-np.logaddexp.reduce(self.ratios)))
+
+
 def can_be_sampled(system: System) -> bool:
     """Whether it is clear from a state alone which failures the restrictions refuse.
 
@@ -91,73 +130,63 @@ class Sampler:
         factors: Floats | None = None,
         record: bool = False,
     ) -> RunOutcomes:
-        """This many runs up to the `horizon`, with each event hastened by one of the `factors`."""
-        factors = np.ones(len(self.rates)) if factors is None else factors
-        steps, exposure = np.zeros((2, len(factors), count)) if record else (None, None)
-        outcomes = RunOutcomes(np.full(count, np.inf), np.zeros(count), steps, exposure)
-        running = self._started(generator, factors, outcomes)
+        """About this many runs up to the `horizon`. `factors` are indexed [set, event]."""
+        factors = np.ones((1, len(self.rates))) if factors is None else factors
+        count += -count % len(factors)
+        steps, exposure = np.zeros((2, len(self.rates), count)) if record else (None, None)
+        log = _Log(factors, np.zeros((len(factors), count)), steps, exposure)
+        times = np.full(count, np.inf)
+        running = self._started(count, generator, log)
         while True:
             has_ended = self._rounds.ended(running.states)
-            outcomes.times[running.numbers[has_ended]] = running.now[has_ended]
+            times[running.numbers[has_ended]] = running.now[has_ended]
             running = running.only(~has_ended & (running.now < horizon))
             if not len(running.numbers):
-                return outcomes._replace(weights=np.exp(outcomes.weights))
-            winners = self._race(running, generator, horizon, factors, outcomes)
+                return RunOutcomes(times, log.weights(), steps, exposure)
+            winners = self._race(running, generator, horizon, log)
             self._let_fail(running, winners, generator)
 
-    def _started(
-        self, generator: np.random.Generator, factors: Floats, outcomes: RunOutcomes
-    ) -> _Running:
-        """The runs after the round of time 0. The outcomes' weights are still logarithms."""
-        count = len(outcomes.times)
+    def _started(self, count: int, generator: np.random.Generator, log: _Log) -> _Running:
+        """The runs after the round of time 0."""
+        numbers = np.arange(count)
         first = np.repeat(self.probabilities[:, None] == 1, count, axis=1)
         for row in np.flatnonzero((self.probabilities > 0) & (self.probabilities < 1)):
-            hazard = -math.log1p(-self.probabilities[row])
-            hastened = -math.expm1(-hazard * factors[row])
-            first[row] = generator.random(count) < hastened
-            if_failed = math.log(self.probabilities[row] / hastened)
-            outcomes.weights[:] += np.where(first[row], if_failed, hazard * (factors[row] - 1))
-            if outcomes.steps is not None and outcomes.exposure is not None:
-                outcomes.steps[row] = first[row]
-                outcomes.exposure[row] = hazard
+            probability = self.probabilities[row]
+            hazard = -math.log1p(-probability)
+            hastened = -np.expm1(-hazard * log.factors[:, row, None])
+            first[row] = generator.random(count) < hastened[log.set_of(numbers), 0]
+            if_it_works = hazard * (1 - log.factors[:, row, None])
+            log.ratios += np.where(first[row], np.log(hastened / probability), if_it_works)
+            if log.steps is not None and log.exposure is not None:
+                log.steps[row] = first[row]
+                log.exposure[row] = hazard
         states = self._rounds.initial(count)
         self._rounds.play(states, first, generator)
         due = np.array([_lifetimes(law, count, generator) for law in self._laws.values()])
         phases = np.zeros((len(self._erlang), count), dtype=np.intp)
-        return _Running(np.arange(count), states, np.zeros(count), phases, due.reshape(-1, count))
+        return _Running(numbers, states, np.zeros(count), phases, due.reshape(-1, count))
 
     def _race(
-        self,
-        running: _Running,
-        generator: np.random.Generator,
-        horizon: float,
-        factors: Floats,
-        outcomes: RunOutcomes,
+        self, running: _Running, generator: np.random.Generator, horizon: float, log: _Log
     ) -> Indices:
         """Move the clocks on. The result is the event that wins in each run, or -1 for none."""
         count = len(running.numbers)
         rates = self._rates_in(running.states)
-        true_total = rates.sum(axis=0)
-        cumulative = rates * factors[:, None]
+        cumulative = log.hastened(rates, running.numbers)
         for row in range(1, len(cumulative)):  # numpy's cumsum is slow along the first axis
             cumulative[row] += cumulative[row - 1]
         total = cumulative[-1]
         with np.errstate(divide="ignore"):
             then = running.now + generator.standard_exponential(count) / total
         thresholds = generator.random(count) * total
-        winners: Indices = np.count_nonzero(cumulative <= thresholds, axis=0).astype(np.intp)
+        winners: Indices = (cumulative <= thresholds).sum(axis=0, dtype=np.int32).astype(np.intp)
         if len(self._scheduled):
             due = np.where(running.states.failed[self._scheduled], np.inf, running.due)
             winners = np.where(due.min(axis=0) < then, self._scheduled[due.argmin(axis=0)], winners)
             then = np.minimum(then, due.min(axis=0))
         winners[~(then < horizon)] = -1
-
         waited = np.where(total > 0, np.minimum(then, horizon) - running.now, 0)
-        log_factor = np.where(winners >= 0, np.log(factors)[winners], 0)
-        outcomes.weights[running.numbers] += (total - true_total) * waited - log_factor
-        if outcomes.steps is not None and outcomes.exposure is not None:
-            outcomes.steps[winners, running.numbers] += winners >= 0
-            outcomes.exposure[:, running.numbers] += rates * waited
+        log.add_race(running.numbers, rates, waited, winners)
         running.now = then
         return winners
 

@@ -19,10 +19,12 @@ class LogicBuilder:
     """Logic under construction. Each gate is simplified as it is added.
 
     A node is *shared* if it is used more than once. All nodes of one part count as one there,
-    because they are not independent. `part_of` gives the part of each dynamic node.
+    because they are not independent. `part_of` gives the part of each dynamic node. The names of
+    the gates start with `prefix`.
     """
 
-    def __init__(self, part_of: Mapping[str, int]) -> None:
+    def __init__(self, part_of: Mapping[str, int], prefix: str = "g") -> None:
+        self._prefix = prefix
         self.logic: Logic = {}
         self.part_of = dict(part_of)  # a gate is added if all its leaves lie in one part
         self._shared_gates: set[str] = set()
@@ -107,7 +109,7 @@ class LogicBuilder:
         return inputs
 
     def _store(self, gate: LogicGate) -> str:
-        name = f"{INTERNAL}g{len(self.logic)}"
+        name = f"{INTERNAL}{self._prefix}{len(self.logic)}"
         self.logic[name] = gate
         shared = 0
         for child in gate.children:

@@ -100,7 +100,8 @@ def split(whole: System, given: Collection[str] = ()) -> Split:
     part_of = dynamic_parts(system, given)
     static = static_logic(system, part_of)
 
-    builder = LogicBuilder(part_of)
+    # A system with given nodes is a module of an earlier split, whose gates keep their names.
+    builder = LogicBuilder(part_of, prefix="given" if given else "g")
     top = add_factored(builder, gates_below(static.logic, static.top), static.top)
     top = add_regrouped(builder, top)
     logic = gates_below(builder.logic, top)

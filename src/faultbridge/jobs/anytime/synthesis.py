@@ -1,0 +1,143 @@
+"""`synthesize` for a tree that cannot be solved exactly in time.
+
+Its hard modules get local machines. Three subjects are then bounded: the tree under that strategy,
+in fixed order, and under the best of all strategies.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from faultbridge.jobs.anytime.analysis import range_summary, weakest_method
+from faultbridge.jobs.anytime.knowledge import Knowledge, Preparation, subject_of
+from faultbridge.jobs.pipeline import Pipeline
+from faultbridge.jobs.results import EstimatedRange, Range
+from faultbridge.jobs.synthesis_result import SynthesisResult, result_of_search
+from faultbridge.measures.confidence import ConfidenceInterval
+from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Question
+from faultbridge.measures.hard_tree import HardTree, hard_as_a_whole, with_hard_modules
+from faultbridge.synthesis.by_parts import plan_modules, systems_to_synthesize
+from faultbridge.synthesis.candidates import Candidate
+from faultbridge.synthesis.choices import check_observable
+from faultbridge.synthesis.local_machines import LocalSynthesizer
+from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
+from faultbridge.synthesis.module_synthesis import ModuleSynthesizer
+from faultbridge.synthesis.performance import Performance
+from faultbridge.synthesis.search import SearchResult, system_to_search
+from faultbridge.tree.semantics.system import System
+
+_FIXED_ORDER = "the fixed order"
+_OPTIMUM = "the best strategy"
+
+# The states of a gate's neighbourhood, for the first answer and for the last.
+_QUICK_NEIGHBOURHOOD = 200
+_LARGE_NEIGHBOURHOOD = 2_000
+# Choices multiply the states, so a part is hard to synthesize long before it is hard to analyse.
+_HARD_STATES = 15_000
+
+_LOCAL = (
+    "the gates of a module that is too large to solve keep to the fixed order, "
+    "as far as each can follow it by watching its nearest rivals"
+)
+_WORSE = "the simulation shows that this strategy has a shorter life than the true fixed order"
+
+
+class _Found(NamedTuple):
+    """A strategy's machines, and the name of the subject that is the tree under it."""
+
+    machines: tuple[SynthesizedMachine, ...]
+    subject: str
+
+
+@dataclass(frozen=True)
+class ApproximateSynthesis:
+    """The `Approximation` of one synthesis."""
+
+    pipeline: Pipeline
+    precision: float
+
+    def quick_preparation(self) -> Preparation:
+        """Local machines for the whole tree."""
+        system = system_to_search(self.pipeline)
+        for part in self.pipeline.split(system).parts:
+            check_observable(part)
+        machines = LocalSynthesizer(_QUICK_NEIGHBOURHOOD).machines(system)
+        return self._as_a_whole(system, _Found(tuple(machines), "the first strategy"))
+
+    def preparation(self) -> Preparation:
+        """The best machines wherever they can be had, and better local ones elsewhere."""
+        solver = self.pipeline.part_solver
+        system = system_to_search(self.pipeline)
+        local = LocalSynthesizer(_LARGE_NEIGHBOURHOOD)
+        fixed_order = with_hard_modules(self.pipeline.split(system), solver, _HARD_STATES)
+        if fixed_order is None:
+            return self._as_a_whole(system, _Found(tuple(local.machines(system)), "the strategy"))
+        plan = plan_modules(fixed_order.lifetime, solver, hard=fixed_order.envelopes)
+        synthesizer = ModuleSynthesizer(self.pipeline.reductions)
+        machines = synthesizer.machines(systems_to_synthesize(plan), "free")
+        for module in fixed_order.modules.values():
+            machines += local.machines(module)
+
+        as_saved = self.pipeline.rewrite(strategy_of(machines))
+        under_strategy = with_hard_modules(self.pipeline.split(as_saved), solver, _HARD_STATES)
+        return self._prepared(
+            _Found(tuple(machines), "the strategy"),
+            under_strategy or hard_as_a_whole(as_saved, solver),
+            fixed_order,
+            optimum=fixed_order.with_free_claims(plan.bound),
+        )
+
+    def result(self, ready: Preparation, known: Knowledge, notes: list[str]) -> SynthesisResult:
+        """The result from what is known. Each MTTF but the upper bound is a lower bound."""
+        found: _Found = ready.details
+        attained = known.range_of(found.subject, MTTF)
+        in_fixed_order = known.range_of(_FIXED_ORDER, MTTF)
+
+        def guaranteed(subject: str) -> Performance:
+            bounds = known.bounds[subject]
+            return Performance(bounds[MTTF].low, bounds[FAILURE_PROBABILITY].high)
+
+        best = known.bounds[_OPTIMUM]
+        search = SearchResult(
+            Candidate((), found.machines, guaranteed(found.subject)),
+            fixed_order=guaranteed(_FIXED_ORDER),
+            bound=Performance(best[MTTF].high, best[FAILURE_PROBABILITY].low),
+            scope="parts",
+            warnings=(*notes, _LOCAL, *([_WORSE] if _is_below(attained, in_fixed_order) else [])),
+        )
+        return replace(
+            result_of_search(search, False, self.pipeline),
+            method=weakest_method([attained, in_fixed_order]),
+            mttf_estimate=_estimate(attained),
+            mttf_fixed_order_estimate=_estimate(in_fixed_order),
+            _are_lower_bounds=True,
+        )
+
+    def summary(self, ready: Preparation, known: Knowledge) -> str:
+        """The strategy's MTTF in a few words."""
+        return f"MTTF {range_summary(known.range_of(ready.details.subject, MTTF))}"
+
+    def _as_a_whole(self, system: System, found: _Found) -> Preparation:
+        solver = self.pipeline.part_solver
+        as_saved = self.pipeline.rewrite(strategy_of(found.machines))
+        fixed_order = hard_as_a_whole(system, solver)
+        optimum = fixed_order.with_free_claims(fixed_order.lifetime)
+        return self._prepared(found, hard_as_a_whole(as_saved, solver), fixed_order, optimum)
+
+    def _prepared(
+        self, found: _Found, under_strategy: HardTree, fixed_order: HardTree, optimum: HardTree
+    ) -> Preparation:
+        question = Question((MTTF, FAILURE_PROBABILITY), self.precision)
+        trees = {found.subject: under_strategy, _FIXED_ORDER: fixed_order, _OPTIMUM: optimum}
+        return Preparation({name: subject_of(trees[name], question) for name in trees}, found)
+
+
+def _estimate(values: Range) -> ConfidenceInterval | None:
+    if not isinstance(values, EstimatedRange):
+        return None
+    return ConfidenceInterval(values.estimate, *values.interval)
+
+
+def _is_below(one: Range, other: Range) -> bool:
+    if not isinstance(one, EstimatedRange) or not isinstance(other, EstimatedRange):
+        return False
+    return one.interval[1] < other.interval[0]

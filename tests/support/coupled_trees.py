@@ -118,3 +118,95 @@ class _TreeWithCauses(_Lines):
             return [self.gate(name, "and", units)], events
         keyword = self.priority_keyword() if shape == "priority" else "wsp"
         return [self.gate(name, keyword, units)], events
+
+
+COPY_SHAPES = ("gate", "gate", "two gates", "priority", "restricted", "nested")
+LINKS = ("none", "fdep", "fdep", "pdep", "rdep", "own trigger", "mutex")
+
+
+def symmetric_tree(seed, shapes=COPY_SHAPES, links=LINKS):
+    """Equal copies under a voting gate, which share spares, and mostly a dependency or a mutex.
+
+    Now and then one copy differs from the others in a detail.
+    """
+    rng = random.Random(seed)
+    return first_valid(lambda: _SymmetricTree(rng).build(shapes, links))
+
+
+class _SymmetricTree(_Lines):
+    def build(self, shapes, links):
+        rng = self.rng
+        shape = rng.choice(shapes)
+        count = rng.choice([2, 3, 3]) if shape == "gate" else 2
+        spares = self._spares()
+        copy_seed = rng.random()
+        tops, events = [], []
+        for number in range(count):
+            is_odd_one = number == count - 1 and rng.random() < 0.1
+            copy = _Lines(random.Random(rng.random() if is_odd_one else copy_seed))
+            events.append(_add_copy(copy, shape, number, spares))
+            self.lines += copy.lines
+            tops.append(f"G{number}")
+        self._link(rng.choice(links), tops, events, spares)
+        if rng.random() < 0.2:
+            rival = self.gate("Rival", "wsp", [self.event("R"), *spares])
+            tops.insert(rng.randint(0, count), rival)
+        top = self.vote("Main", tops)
+        if rng.random() < 0.3:
+            top = self.gate("Order", self.priority_keyword(), [top, self.event("Z")])
+        self.lines.append("Wear lambda=0.1 dorm=1")
+        return self.text(self.gate("Top", "or", [top, "Wear"]))
+
+    def _spares(self):
+        names = ["S0", "S1", "S2"][: self.rng.choice([1, 2, 2, 3])]
+        law = f"lambda={self.rng.choice(_RATES)} dorm={self.rng.choice(_DORMANCY_FACTORS)}"
+        self.lines += [f"{name} {law}" for name in names]
+        if len(names) == 3 and self.rng.random() < 0.4:  # it may stand between the equal ones
+            self.lines.pop()
+            self.event("S2")
+            self.rng.shuffle(names)
+        return names
+
+    def _link(self, link, tops, events, spares):
+        rng = self.rng
+        position = rng.randrange(len(events[0]))
+        one_of_each = [of_copy[position] for of_copy in events]
+        if link == "mutex":
+            self.gate("Either", "mutex", one_of_each)
+            link = rng.choice(["none", "fdep"])
+        if link == "own trigger":
+            target = rng.choice([spares[0], self.event("Victim")])
+            for top in tops:
+                self.gate(f"{top}acts", "fdep", [top, target])
+            tops += ["Victim"]
+        elif link != "none":
+            keyword = {"pdep": "pdep=0.25", "rdep": "rdep=3"}.get(link, link)
+            dependents = rng.choice([one_of_each, spares, one_of_each + spares, sum(events, [])])
+            self.gate("Bus", keyword, [self.event("Cause", dorm=1), *dependents])
+
+
+def _add_copy(copy, shape, number, spares):
+    """Add the lines of one copy, whose top is a G with its number, and return its events."""
+    rng = copy.rng
+    first = f"A{number}"
+    if rng.random() < 0.1:
+        copy.lines.append(f"{first} prob=0.25 dorm=1")
+    else:
+        copy.event(first, "phases=2" if rng.random() < 0.1 else "")
+    if shape == "gate":
+        copy.gate(f"G{number}", "wsp", [first, *spares])
+        return [first]
+    second = copy.event(f"B{number}")
+    inner = copy.gate(f"H{number}", "wsp", [first, *spares])
+    if shape == "two gates":
+        if rng.random() < 0.6:  # the two are equal too
+            copy.lines[-2] = copy.lines[-3].replace(first, second)
+        copy.vote(f"G{number}", [inner, copy.gate(f"I{number}", "wsp", [second, *spares])])
+    elif shape == "priority":
+        copy.gate(f"G{number}", copy.priority_keyword(), rng.sample([inner, second], 2))
+    elif shape == "nested":
+        copy.gate(f"G{number}", "wsp", rng.sample([inner, second], 2))
+    else:
+        copy.gate(f"Rule{number}", rng.choice(["seq", "mutex"]), [first, second])
+        copy.vote(f"G{number}", [inner, second])
+    return [first, second]

@@ -137,7 +137,7 @@ def _size(result: "SynthesisResult") -> str:
 
 
 def _machines(result: "SynthesisResult") -> Iterator[str]:
-    if sum(map(len, result._rules)) > _MOST_RULES:
+    if result.strategy.transitions > _MOST_RULES or sum(map(len, result._rules)) > _MOST_RULES:
         yield ""
         yield "The strategy is too long to list here; `report` shows it."
         return

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal
 
 from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import Method, Result, json_number, json_time_unit
 from faultbridge.measures.confidence import ConfidenceInterval
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.synthesis.machine import strategy_of
+from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
 from faultbridge.synthesis.rules import Rule, rules
 from faultbridge.synthesis.search import OPTIMALITY_GAP, SearchResult
 
@@ -40,13 +41,18 @@ class SynthesisResult(Result):
     states_before: int
     transitions_before: int
     warnings: tuple[str, ...]
-    # A table for each machine of the strategy, and then one for each machine that only declines.
-    _rules: tuple[tuple[Rule, ...], ...] = field(repr=False)
+    # The machines of the strategy, and then those that only decline.
+    _machines: tuple[SynthesizedMachine, ...] = field(repr=False)
     time_unit: str | None = None
     method: Method = "exact"
     mttf_estimate: ConfidenceInterval | None = None
     mttf_fixed_order_estimate: ConfidenceInterval | None = None
     _are_lower_bounds: bool = field(default=False, repr=False)
+
+    @cached_property
+    def _rules(self) -> tuple[tuple[Rule, ...], ...]:
+        """A table for each of the machines."""
+        return tuple(rules(machine.automaton, machine.declines) for machine in self._machines)
 
     @property
     def gap(self) -> float:
@@ -95,7 +101,6 @@ def result_of_search(found: SearchResult, exact: bool, pipeline: Pipeline) -> Sy
     best = found.best.performance
     saved = [machine for machine in found.best.machines if machine.is_saved]
     only_declining = [machine for machine in found.best.machines if not machine.is_saved]
-    tables = [rules(machine.automaton, machine.declines) for machine in saved + only_declining]
     # The strategy, the fixed order and the bound are computed separately. The search has checked
     # their order; here their last digits are kept from turning it around.
     least_probability = min(found.bound.failure_probability, best.failure_probability)
@@ -112,7 +117,7 @@ def result_of_search(found: SearchResult, exact: bool, pipeline: Pipeline) -> Sy
         states_before=sum(machine.raw_states for machine in saved),
         transitions_before=sum(machine.raw_transitions for machine in saved),
         warnings=pipeline.tree.warnings + found.warnings,
-        _rules=tuple(tables),
+        _machines=(*saved, *only_declining),
         time_unit=pipeline.options.time_unit,
         method="bounds" if found.is_truncated else "exact",
     )

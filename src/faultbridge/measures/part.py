@@ -14,13 +14,12 @@ from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS, Patter
 from faultbridge.measures.block import Cost
 from faultbridge.measures.chain import Chain, chain_of
 from faultbridge.measures.counted import Claims as Claims
-from faultbridge.measures.counted import counted
+from faultbridge.measures.counted import CountedSystem
 from faultbridge.measures.grid import ACCURACY, MEAN_LIVES, Floats, Grid, TimeScales, curves_at
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
 from faultbridge.storm.matrix import Goal
-from faultbridge.tree.semantics.system import System
 
 if TYPE_CHECKING:
     from faultbridge.storm.space import StateSpace
@@ -95,14 +94,14 @@ class Part:
 
 
 def solve_part(
-    system: System, claims: Claims, reductions: Reductions, with_mttf: bool = False
+    to_build: CountedSystem, claims: Claims, reductions: Reductions, with_mttf: bool = False
 ) -> Part:
     """Have Storm build the state space of a system, and lump it."""
     from faultbridge.storm.space import explore  # a static tree does without loading Storm
 
+    system = to_build.system
     events = listed([event.name for event in system.events], 2)
     progress.report(f"building the state space over {events}")
-    to_build = counted(system, claims, reductions)
     encoding = to_build.encoding(claims, reductions)
     space = explore(encoding.model, valuations=True)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from faultbridge.encode.tree import Reductions
 from faultbridge.measures.block import Block
-from faultbridge.measures.counted import counted
+from faultbridge.measures.counted import CountedSystem, counted
 from faultbridge.measures.grid import ACCURACY
 from faultbridge.measures.part import Claims, Part, solve_part
 from faultbridge.reduce.modules.signature import signature
@@ -39,11 +39,18 @@ class PartSolver:
         self.reductions = reductions or Reductions()
         self.accuracy = accuracy
         self.known_modules: dict[Hashable, Block | None] = {}
+        self._known_counted: dict[tuple[int, Claims], tuple[System, CountedSystem]] = {}
         self._solved: dict[_PartKey, Part] = {}
 
     def expected_states(self, system: System, claims: Claims = "given") -> float:
         """About how many states Storm would build for a system."""
-        return counted(system, claims, self.reductions).expected_states
+        return self._counted(system, claims).expected_states
+
+    def _counted(self, system: System, claims: Claims) -> CountedSystem:
+        key = (id(system), claims)
+        if key not in self._known_counted:  # the system is kept too, so that its id stays its own
+            self._known_counted[key] = (system, counted(system, claims, self.reductions))
+        return self._known_counted[key][1]
 
     def solve(self, jobs: Sequence[tuple[System, Claims]], with_mttf: bool = False) -> list[Part]:
         """Each system as a solved part. Large ones are built side by side."""
@@ -60,7 +67,9 @@ class PartSolver:
                 progress.forecast(self.expected_states(system, key.claims))
 
         def solve_one(key: _PartKey) -> Part:
-            part = solve_part(unsolved[key], key.claims, self.reductions, with_mttf)
+            part = solve_part(
+                self._counted(unsolved[key], key.claims), key.claims, self.reductions, with_mttf
+            )
             return replace(part, accuracy=self.accuracy)
 
         self._solved |= side_by_side(unsolved, solve_one)

@@ -79,7 +79,7 @@ def plan_modules(
     roots = _roots_with_choices(fixed_order.split, hard)
     buildable = {root for root in roots if _can_be_built(fixed_order, root, hard)}
     least_states = min(least_coupled_states, _MOST_MODULE_STATES)
-    coupled = {}
+    coupled: dict[str, list[System]] = {}
     for root in sorted(roots):
         if fixed_order.estimated_states(root) >= least_states:
             systems = _by_causes(fixed_order.split.system.subsystem([root]), solver, hard)

@@ -18,7 +18,7 @@ from faultbridge.synthesis.readback import read_back
 from faultbridge.synthesis.round_graph import round_graph
 from faultbridge.synthesis.solved_system import SolvedSystem, solve_system
 from faultbridge.synthesis.stateless import stateless_machine
-from faultbridge.tree.model import FORWARDING, Gate, Kind
+from faultbridge.tree.model import Gate, Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
@@ -65,7 +65,7 @@ class ModuleSynthesizer:
     def attains_optimum(self, system: System) -> bool:
         """Whether the machines of a system are sure to do as well as its best scheduler."""
         pool = self._pool(system, "free")
-        return pool is None or _is_plain(pool)
+        return pool is None or pool.has_one_role
 
     def machines(
         self, systems: Sequence[System], claims: Claims, tie_tolerance: float = 0
@@ -133,12 +133,7 @@ def pool_worth_counting(system: System, claims: Claims) -> CountedPool | None:
     pool = counted_pool(system, claims) if named_states > _LEAST_STATES_FOR_COUNTING else None
     if pool is None or _LEAST_SAVING * pool.counted.expected_states > named_states:
         return None
-    return pool if _is_plain(pool) or named_states > _LEAST_STATES_FOR_A_LOSS else None
-
-
-def _is_plain(pool: CountedPool) -> bool:
-    """Whether all gates of the pool are equal, and every round has a single event."""
-    return pool.has_one_role and not pool.counted.system.gates(FORWARDING)
+    return pool if pool.has_one_role or named_states > _LEAST_STATES_FOR_A_LOSS else None
 
 
 def _stateless_machines(

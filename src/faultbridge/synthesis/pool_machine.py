@@ -27,7 +27,7 @@ from faultbridge.runtime import progress
 from faultbridge.synthesis.machine import SynthesizedMachine
 from faultbridge.synthesis.round_graph import RoundEdge, RoundGraph
 from faultbridge.synthesis.solved_system import SolvedSystem
-from faultbridge.tree.model import Kind
+from faultbridge.tree.model import FORWARDING, Kind
 from faultbridge.tree.semantics.system import System
 
 _FREE = f"{INTERNAL}a free spare"
@@ -58,9 +58,9 @@ class CountedPool(NamedTuple):
 
 
 def counted_pool(system: System, claims: Claims) -> CountedPool | None:
-    """The system's pool, if it has just one, and no draws that a machine could not follow."""
+    """The system's pool, if it has just one, and all its events fail one at a time."""
     pools = simple_pools(system)
-    if len(pools) != 1 or system.gates([Kind.PDEP]) or any(event.prob for event in system.events):
+    if len(pools) != 1 or system.gates(FORWARDING) or any(event.prob for event in system.events):
         return None
     (pool,) = pools
     if not can_be_tracked(pool):

@@ -34,7 +34,8 @@ from faultbridge.encode.tree.encoding import Effect
 from faultbridge.encode.tree.plan import EncodingPlan
 from faultbridge.encode.tree.state import SymbolicState, any_state
 from faultbridge.encode.tree.variables import VariableKey, VariableKind
-from faultbridge.tree.semantics.symmetry import Copy, Interchangeable, Symmetry
+from faultbridge.tree.model import Event, Kind
+from faultbridge.tree.semantics.symmetry import Copy, CountingMachine, Interchangeable, Symmetry
 
 _OF_NO_NODE = (VariableKind.MACHINE, VariableKind.STAGE)
 _KINDS_OF_NODES = [kind for kind in VariableKind if kind not in _OF_NO_NODE]
@@ -112,6 +113,34 @@ class Counting:
         """The choosing gates that need no commands, as sorting puts an undecided copy first."""
         gates = [self._deciding_gate(g, copy) for g in self._groups for copy in g.copies[1:]]
         return frozenset(filter(None, gates))
+
+    @cached_property
+    def never_first_to_fail(self) -> frozenset[str]:
+        """The primaries that need no commands, since a working one is always sorted to the front.
+
+        That is so if a copy is a gate with a primary that concerns nothing else: all copies whose
+        primary works are then in their initial state, which has the least key.
+        """
+        primaries = []
+        for group in self._groups:
+            if self._is_gate_with_own_primary(group.copies[0]):
+                primaries += [copy.nodes[1] for copy in group.copies[1:]]
+        return frozenset(primaries)
+
+    def _is_gate_with_own_primary(self, copy: Copy) -> bool:
+        system = self._plan.system
+        gate = system.nodes[copy.nodes[0]]
+        if gate.kind is not Kind.SPARE or copy.nodes[1:] != gate.children[:1] or copy.machines:
+            return False
+        primary = system.nodes[copy.nodes[1]]
+        watching = [each for each in system.machines or () if primary.name in each.events]
+        return (
+            isinstance(primary, Event)
+            and primary.phases == 1
+            and system.activating_units(gate.name) is None
+            and system.affected(primary.name) == [gate.name]
+            and all(isinstance(machine, CountingMachine) for machine in watching)
+        )
 
     def _sort_copies(self, group: Interchangeable, state: SymbolicState) -> list[Expr]:
         digits = [self._digits(group, copy, state) for copy in group.copies]

@@ -24,7 +24,8 @@ from faultbridge.tree.model import (
     Kind,
     children_first,
 )
-from faultbridge.tree.semantics.system import MachineLike
+from faultbridge.tree.semantics.symmetry import CountingMachine
+from faultbridge.tree.semantics.system import MachineLike, controlled_gates
 
 _Condition = Callable[[SymbolicState], Expr]
 
@@ -186,6 +187,11 @@ class _ReasonCollector:
 
     def add_machine(self, name: str, machine: MachineLike) -> None:
         """A machine and its events are relevant while one of its claims could take effect."""
+        if isinstance(machine, CountingMachine):
+            # Its pool is kept for good. To ask all its gates in every command would take too long.
+            for kept in (name, *machine.events, *controlled_gates(machine)):
+                self.reasons[kept] = [RelevanceReason(_OBSERVER)]
+            return
         claims: set[tuple[str, str]] = set()
         for transition in machine.transitions:
             claims.update((claim.gate, claim.spare) for claim in transition.actions)

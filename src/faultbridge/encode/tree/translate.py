@@ -77,7 +77,7 @@ def _add_all_commands(commands: CommandList) -> None:
     dependent_is_due = add_single_dependents(commands, ready)
     ready &= ~dependent_is_due
     for event in commands.plan.system.events:
-        if event.rate:
+        if event.rate and event.name not in commands.counting.never_first_to_fail:
             add_failure(commands, event, ready)
     commands.add_fatal_failures(ready)
 

@@ -56,7 +56,7 @@ class ApproximateAnalysis:
 
         split = self.pipeline.split(self.pipeline.rewrite(self.strategy, self.top))
         tree = with_hard_modules(split, self.pipeline.part_solver)
-        return tree and Preparation({_TREE: subject_of(tree, self._question)})
+        return None if tree is None else Preparation({_TREE: subject_of(tree, self._question)})
 
     def result(self, ready: "Preparation", known: "Knowledge", notes: list[str]) -> AnalysisResult:
         """The result from what is known."""

@@ -68,10 +68,9 @@ class MachineLike(Protocol):
 
 def controlled_gates(machine: MachineLike) -> list[str]:
     """The spare gates for which a machine claims, sorted by name."""
-    gates: set[str] = set()
-    for transition in machine.transitions:
-        gates.update(claim.gate for claim in transition.actions)
-    return sorted(gates)
+    # Many transitions may share one long tuple of claims.
+    distinct = {id(transition.actions): transition.actions for transition in machine.transitions}
+    return sorted({claim.gate for actions in distinct.values() for claim in actions})
 
 
 @dataclass(frozen=True)
@@ -168,7 +167,7 @@ class System:
         """For each spare gate, the machines that claim for it."""
         machines_of: dict[str, list[MachineLike]] = {}
         for machine in self.machines or ():
-            for gate in controlled_gates(machine):
+            for gate in self._controlled_by[id(machine)]:
                 machines_of.setdefault(gate, []).append(machine)
         return machines_of
 
@@ -192,7 +191,7 @@ class System:
         nodes = self._gates_listing(gate.spares)
         for machine in self.machines_of.get(gate.name, ()):
             nodes += machine.events
-            nodes += controlled_gates(machine)
+            nodes += self._controlled_by[id(machine)]
         return nodes
 
     def _gates_listing(self, units: Iterable[str]) -> list[str]:
@@ -200,6 +199,10 @@ class System:
         for unit in units:
             gates += [gate.name for gate in self.spare_gates_of(unit)]
         return gates
+
+    @cached_property
+    def _controlled_by(self) -> dict[int, list[str]]:
+        return {id(machine): controlled_gates(machine) for machine in self.machines or ()}
 
     @cached_property
     def _dependencies_on(self) -> dict[str, list[Gate]]:

@@ -64,7 +64,7 @@ def _in_parts(tree: FaultTree, rewriting: bool) -> _Cost:
         system = Pipeline(tree, Options(semantics="dft", reduce=rewriting)).rewrite()
         with_splitting = Pipeline(tree, Options(semantics="dft"))
         lifetime = with_splitting.solve(with_splitting.split(system))
-        return float(lifetime.mttf()), max(part.states for part in lifetime.parts)
+        return float(lifetime.mttf()), int(max(lifetime.part_sizes))
 
     def job() -> _Cost:
         (mttf, states), seconds = timed(solve)

@@ -1,13 +1,16 @@
 """A fault tree's model cut off beyond its more probable states.
 
 Every failure has a cost, and a run may spend only so much. A failure that costs more than is left
-leads to the one state *beyond*, about which nothing is known. Storm explores the rest as usual.
+leads to the one state *beyond*, about which nothing is known. If that failure is known not to end
+the run, it first leads to a state that lasts until any further event can have failed.
+Storm explores the rest as usual.
 """
 
 import math
 import statistics
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from fractions import Fraction
 
 from faultbridge.encode.expr import (
     FALSE,
@@ -19,16 +22,20 @@ from faultbridge.encode.expr import (
     binary,
     conjuncts,
     const,
+    equals,
     ite,
+    operands_first,
     total,
 )
-from faultbridge.encode.model import Branch, Command, Model, Variable
+from faultbridge.encode.model import FAILED_LABEL, Branch, Command, Model, Variable
 from faultbridge.encode.tree import CommandKind, Encoding
 
 BEYOND_LABEL = "beyond"
 
 # What a failure of the median probability costs. Costs are whole numbers.
-USUAL_COST = 4
+USUAL_COST = 8
+
+_GOING_ON_WITH_A_ROUND = (CommandKind.DECISION, CommandKind.FOLLOW_UP, CommandKind.DEPENDENT)
 
 # From a failure rate to the cost of that failure.
 CostOfRate = Callable[[float], int]
@@ -47,16 +54,20 @@ def costs_by_probability(rates: Iterable[float], horizon: float) -> CostOfRate:
     return lambda rate: max(round(USUAL_COST * surprise(rate) / usual), 1)
 
 
-def truncated(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> Model:
+def truncated(
+    encoding: Encoding, cost_of: CostOfRate, allowance: int, total_rate: Fraction
+) -> Model:
     """The model in which a run may spend the `allowance`, with the label "beyond".
 
-    A failure that is known to end the run costs nothing.
+    A failure that is known to end the run costs nothing. In no state may the rates of all events
+    add up to more than the `total_rate`.
     """
     model = encoding.model
-    spent = Variable("spent", 0, bounds=(0, allowance + 1), note="the cost of the failures so far")
+    still_working, beyond = allowance + 1, allowance + 2
+    spent = Variable("spent", 0, bounds=(0, beyond), note="the cost of the failures so far")
     is_within = binary("<=", spent.expr, const(allowance))
     commands = []
-    too_dear = []
+    too_dear: dict[int, list[Command]] = {still_working: [], beyond: []}
     for command, step in zip(model.commands, encoding.steps):
         if command.rate is None or step.kind is CommandKind.FATAL:
             commands.append(replace(command, guard=is_within & command.guard))
@@ -69,14 +80,28 @@ def truncated(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> Model:
         ]
         guard = all_of([is_within, is_affordable, command.guard])
         commands.append(replace(command, guard=guard, branches=tuple(branches)))
-        too_dear.append(replace(command, guard=~is_affordable & command.guard))
-    to_beyond = {variable.name: const(variable.initial) for variable in model.variables}
-    to_beyond[spent.name] = const(allowance + 1)
-    commands += _merged(too_dear, is_within, Branch(to_beyond))
-    labels = {**model.labels, BEYOND_LABEL: ~is_within}
-    return replace(
-        model, variables=(*model.variables, spent), commands=tuple(commands), labels=labels
-    )
+        outside = beyond if _may_end_the_run(command, encoding) else still_working
+        too_dear[outside].append(replace(command, guard=~is_affordable & command.guard))
+
+    forgotten = {variable.name: const(variable.initial) for variable in model.variables}
+    for outside, dear in too_dear.items():
+        commands += _merged(dear, is_within, Branch(forgotten | {spent.name: const(outside)}))
+    if too_dear[still_working]:
+        onwards = (Branch({spent.name: const(beyond)}),)
+        waits = equals(spent.expr, still_working)
+        commands.append(Command("any event fails", waits, onwards, const(total_rate)))
+    labels = {**model.labels, BEYOND_LABEL: equals(spent.expr, beyond)}
+    variables = (*model.variables, spent)
+    return replace(model, variables=variables, commands=tuple(commands), labels=labels)
+
+
+def _may_end_the_run(command: Command, encoding: Encoding) -> bool:
+    """Whether a timed command can fail the output, by itself or by a step that follows at once."""
+    if any(step.kind in _GOING_ON_WITH_A_ROUND for step in encoding.steps):
+        return True
+    ended = operands_first([encoding.model.labels[FAILED_LABEL]])
+    outputs = {node.value for node in ended if node.op == "var"}
+    return any(not outputs.isdisjoint(branch.updates) for branch in command.branches)
 
 
 def _cost(rate: Expr, cost_of: CostOfRate) -> Expr:

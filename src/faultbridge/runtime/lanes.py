@@ -1,7 +1,6 @@
 """Several computations of one job side by side, each in a process that can be ended at any time."""
 
 import contextlib
-import os
 import select
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
@@ -40,15 +39,10 @@ class Lanes:
         """The names of the computations that are running."""
         return list(self._lanes)
 
-    def start(self, name: Hashable, job: Callable[[], Any], niceness: int = 0) -> None:
-        """Start a computation. One with a greater `niceness` yields the processor to the others."""
-
-        def nicely() -> Any:
-            os.nice(niceness)
-            return job()
-
+    def start(self, name: Hashable, job: Callable[[], Any]) -> None:
+        """Start a computation."""
         ending = contextlib.ExitStack()
-        worker = ending.enter_context(forked(nicely))
+        worker = ending.enter_context(forked(job))
         self._lanes[name] = _Lane(worker, receive(worker.pipe, tick_seconds=0), ending)
 
     def stop(self, name: Hashable) -> None:

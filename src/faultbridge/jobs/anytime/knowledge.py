@@ -11,7 +11,7 @@ from faultbridge.measures.figures import Enclosures, Measure, Question, narrow
 from faultbridge.measures.hard_tree import HardTree
 
 
-class Subject(NamedTuple):
+class HardSubject(NamedTuple):
     """A tree under some claims, what is asked of it, and the bounds that are known at the start."""
 
     tree: HardTree
@@ -22,7 +22,7 @@ class Subject(NamedTuple):
 class Preparation(NamedTuple):
     """The subjects of a job by name, and what else it needs to word its result."""
 
-    subjects: Mapping[str, Subject]
+    subjects: Mapping[str, HardSubject]
     details: Any = None
 
 
@@ -55,6 +55,6 @@ class Knowledge:
         return EstimatedRange(float(bounds.low), float(bounds.high), value, (low, high))
 
 
-def subject_of(tree: HardTree, question: Question) -> Subject:
+def subject_of(tree: HardTree, question: Question) -> HardSubject:
     """A hard tree as a subject, with the bounds that its envelopes give."""
-    return Subject(tree, question, first_bounds(tree, question))
+    return HardSubject(tree, question, first_bounds(tree, question))

@@ -30,7 +30,6 @@ _EXACT = "the exact solution"
 _FIRST_ANSWER = "the first answer"
 _PREPARATION = "the preparation of the bounds"
 _BOUNDS = "the refinement of the bounds"
-_NICENESS_OF_SIMULATION = 3
 _MOST_SIMULATIONS = 8
 
 _SECONDS_BEFORE_FIRST_ANSWER = 1.0
@@ -41,7 +40,7 @@ _SECONDS_OF_PATIENCE = 20.0
 _SHARE_OF_BUDGET_FOR_PATIENCE = 0.3
 # If it is about to build this many states, the others do not wait, and it soon gives way to them.
 _HOPELESS_STATES = 1e8
-_SHARE_OF_PATIENCE_IF_HOPELESS = 0.25
+_SHARE_OF_PATIENCE_IF_HOPELESS = 0.2
 
 _MOST_MEGABYTES = 3_200  # of all lanes together, unless the user sets a limit
 _SHARE_OF_MEMORY = 0.7  # of the user's limit, or of what the machine has free
@@ -153,14 +152,16 @@ class _Race(Generic[R]):
         elif _BOUNDS not in self._start_of and self._has_had(_PREPARATION, self._patience):
             self._lanes.stop(_PREPARATION)
             self._start_refinement(self._ready)
+        if self._ready and _BOUNDS in self._start_of:
+            self._start_simulations(self._ready)
 
     def _has_had(self, lane: Hashable, seconds: float) -> bool:
         """Whether a lane has ended, or has run for so long."""
         return lane not in self._lanes.names or time.monotonic() - self._start_of[lane] > seconds
 
-    def _start(self, lane: Hashable, job: Callable[[], object], niceness: int = 0) -> None:
+    def _start(self, lane: Hashable, job: Callable[[], object]) -> None:
         self._start_of[lane] = time.monotonic()
-        self._lanes.start(lane, job, niceness)
+        self._lanes.start(lane, job)
 
     def _start_first_answer(self) -> None:
         from faultbridge.jobs.anytime.knowledge import Knowledge
@@ -169,15 +170,20 @@ class _Race(Generic[R]):
         self._start(_FIRST_ANSWER, self._approximation.quick_preparation)
 
     def _start_refinement(self, ready: "Preparation") -> None:
-        from faultbridge.jobs.anytime.side_work import refine, simulate
+        from faultbridge.jobs.anytime.side_work import refine
 
         reductions = self._approximation.pipeline.reductions
         self._start(_BOUNDS, partial(refine, ready.subjects, reductions, self._deadline))
-        # Without a budget an estimate would never be the answer.
+
+    def _start_simulations(self, ready: "Preparation") -> None:
+        """One for each core, the last once a core is free for it. Without a budget none is used."""
+        from faultbridge.jobs.anytime.side_work import simulate
+
         count = min(worker.available_cores(), _MOST_SIMULATIONS) if self._budget < math.inf else 0
         for seed in range(count):
-            simulation = partial(simulate, ready.subjects, seed, count)
-            self._start(f"simulation {seed + 1}", simulation, _NICENESS_OF_SIMULATION)
+            lane = f"simulation {seed + 1}"
+            if lane not in self._start_of and (seed == 0 or len(self._lanes.names) < count):
+                self._start(lane, partial(simulate, ready.subjects, seed, count))
 
     def _is_over(self) -> bool:
         return self._is_answered() or not self._lanes.names or time.monotonic() > self._deadline

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
-from faultbridge.jobs.anytime.knowledge import Subject
+from faultbridge.jobs.anytime.knowledge import HardSubject
 from faultbridge.measures.bounds.refinement import closer_bounds
 from faultbridge.measures.estimation.batch_means import BatchMeans
 from faultbridge.measures.estimation.estimates import batches, can_be_estimated
@@ -33,7 +33,7 @@ class NewBatch(NamedTuple):
     batch: BatchMeans
 
 
-def refine(subjects: Mapping[str, Subject], reductions: Reductions, deadline: float) -> None:
+def refine(subjects: Mapping[str, HardSubject], reductions: Reductions, deadline: float) -> None:
     """Offer ever closer bounds, for each subject in turn."""
 
     def seconds_left() -> float:
@@ -47,7 +47,7 @@ def refine(subjects: Mapping[str, Subject], reductions: Reductions, deadline: fl
     _offer_in_turn([steps(name) for name in subjects])
 
 
-def simulate(subjects: Mapping[str, Subject], seed: int, lanes: int) -> None:
+def simulate(subjects: Mapping[str, HardSubject], seed: int, lanes: int) -> None:
     """Offer batch after batch, until those of this many lanes together are close enough."""
 
     def steps(name: str) -> Iterator[NewBatch]:

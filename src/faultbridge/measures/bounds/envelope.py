@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from faultbridge.measures.bounds.formula import BoundingFormula, Term
+from faultbridge.measures.bounds.formula import BoundingFormula, FormulaTerm
 from faultbridge.measures.composition import Composition
 from faultbridge.tree.model import FORWARDING, STATIC, Event, Gate, Kind
 from faultbridge.tree.semantics.system import System
@@ -32,17 +32,28 @@ def latest_failure(system: System) -> Composition:
     return latest.formula.composition(top)
 
 
+def highest_rate(event: Event, system: System) -> Fraction:
+    """The highest rate that an event can have, whether dormant or under its rdeps."""
+    factors = [rdep.value for rdep in system.rdeps_on(event.name)]
+    if event.name in system.activated_by:
+        factors.append(event.dorm or Fraction(0))
+    rate = event.rate
+    for factor in factors:
+        rate *= max(factor, Fraction(1))
+    return rate
+
+
 class _Earliest:
     """For each node, something that has to happen before it can fail."""
 
     def __init__(self, system: System) -> None:
         self.formula = BoundingFormula()
         self._system = system
-        self._known: dict[str, Term | None] = {}
+        self._known: dict[str, FormulaTerm | None] = {}
         self._own_failure = cache(self._at_highest_rate)
         self._pool_is_used_up = cache(self._used_up)
 
-    def term(self, name: str) -> Term:
+    def term(self, name: str) -> FormulaTerm:
         """The term of a node. Where it depends on itself, any failure at all will do."""
         if name not in self._known:
             self._known[name] = None
@@ -50,11 +61,11 @@ class _Earliest:
             self._known[name] = self._event(node) if isinstance(node, Event) else self._gate(node)
         return self._known[name] or self._any_failure
 
-    def _event(self, event: Event) -> Term:
+    def _event(self, event: Event) -> FormulaTerm:
         triggers = [self.term(gate.name) for gate in self._system.forwarding_to(event.name)]
         return self.formula.at_most(1, [self._own_failure(event.name), *triggers])
 
-    def _gate(self, gate: Gate) -> Term:
+    def _gate(self, gate: Gate) -> FormulaTerm:
         if gate.kind is Kind.NOT:
             return self.formula.event(_AT_ONCE, ())
         first = self.term(gate.children[0])
@@ -68,14 +79,14 @@ class _Earliest:
         threshold = gate.threshold if gate.kind in STATIC else len(gate.children)
         return self.formula.at_most(threshold, [self.term(child) for child in gate.children])
 
-    def _spare_gate(self, gate: Gate, primary: Term) -> Term:
+    def _spare_gate(self, gate: Gate, primary: FormulaTerm) -> FormulaTerm:
         """A machine may decline any spare. In fixed order, none may be left."""
         spares = [name for name in gate.spares if not self._is_a_primary(name)]
         if self._system.machines is not None or not spares:
             return primary
         return self.formula.at_most(2, [primary, self._pool_is_used_up(gate.name, tuple(spares))])
 
-    def _used_up(self, gate: str, spares: tuple[str, ...]) -> Term:
+    def _used_up(self, gate: str, spares: tuple[str, ...]) -> FormulaTerm:
         """Each spare has failed or is held by a rival, which takes the loss of its primary."""
         rivals = {each.name: each for name in spares for each in self._system.spare_gates_of(name)}
         primaries = [rival.primary for name, rival in rivals.items() if name != gate]
@@ -84,19 +95,13 @@ class _Earliest:
     def _is_a_primary(self, unit: str) -> bool:
         return any(gate.primary == unit for gate in self._system.spare_gates_of(unit))
 
-    def _at_highest_rate(self, name: str) -> Term:
+    def _at_highest_rate(self, name: str) -> FormulaTerm:
         event = self._system.nodes[name]
         assert isinstance(event, Event)
-        factors = [rdep.value for rdep in self._system.rdeps_on(name)]
-        if name in self._system.activated_by:
-            factors.append(event.dorm or Fraction(0))
-        rate = event.rate
-        for factor in factors:
-            rate *= max(factor, Fraction(1))
-        return self.formula.event(replace(event, rate=rate), [name])
+        return self.formula.event(replace(event, rate=highest_rate(event, self._system)), [name])
 
     @cached_property
-    def _any_failure(self) -> Term:
+    def _any_failure(self) -> FormulaTerm:
         return self.formula.at_most(1, [self._own_failure(e.name) for e in self._system.events])
 
 
@@ -118,10 +123,10 @@ class _Latest:
     def __init__(self, system: System) -> None:
         self.formula = BoundingFormula()
         self._system = system
-        self._known: dict[str, Term | None] = {}
+        self._known: dict[str, FormulaTerm | None] = {}
         self._wearing_out = cache(self._find_wearing_out)
 
-    def term(self, name: str) -> Term | None:
+    def term(self, name: str) -> FormulaTerm | None:
         """The term of a node."""
         if name not in self._known:
             self._known[name] = None
@@ -129,7 +134,7 @@ class _Latest:
             self._known[name] = self._event(node) if isinstance(node, Event) else self._gate(node)
         return self._known[name]
 
-    def _event(self, event: Event) -> Term | None:
+    def _event(self, event: Event) -> FormulaTerm | None:
         """Its own failure. Triggers count only if it has none, as they make terms overlap."""
         if self._system.restrictions_on(event.name):
             return None
@@ -139,7 +144,7 @@ class _Latest:
         fdeps = [gate for gate in self._system.forwarding_to(event.name) if gate.kind is Kind.FDEP]
         return self._vote(1, [gate.trigger for gate in fdeps])
 
-    def _gate(self, gate: Gate) -> Term | None:
+    def _gate(self, gate: Gate) -> FormulaTerm | None:
         if gate.kind in STATIC:
             return self._vote(gate.threshold, list(gate.children))
         if gate.kind is not Kind.SPARE:
@@ -150,7 +155,7 @@ class _Latest:
         erlang = Event(gate.name, wearing_out.rate, phases=sum(wearing_out.phases.values()))
         return self.formula.event(erlang, wearing_out.phases)
 
-    def _vote(self, threshold: int, names: list[str]) -> Term | None:
+    def _vote(self, threshold: int, names: list[str]) -> FormulaTerm | None:
         terms = [term for term in map(self.term, names) if term is not None]
         return self.formula.at_least(threshold, terms) if len(terms) >= threshold else None
 

@@ -18,7 +18,7 @@ from faultbridge.tree.model import Event
 _MOST_BITS = 2**14
 
 
-class Term(NamedTuple):
+class FormulaTerm(NamedTuple):
     """An event or a vote of the formula, with a bit for each source of chance that it rests on.
 
     Events are numbered from 0 upwards, and votes from -1 downwards.
@@ -36,15 +36,15 @@ class BoundingFormula:
         self._votes: list[Vote] = []
         self._bit_number: dict[str, int] = {}
 
-    def event(self, law: Event, sources: Iterable[str]) -> Term:
+    def event(self, law: Event, sources: Iterable[str]) -> FormulaTerm:
         """An event with this law, whose failure is decided by the named sources of chance."""
         support = 0
         for name in sources:
             support |= 1 << self._bit_number.setdefault(name, len(self._bit_number) % _MOST_BITS)
         self._events.append(PlainEvent(law))
-        return Term(len(self._events) - 1, support)
+        return FormulaTerm(len(self._events) - 1, support)
 
-    def at_most(self, threshold: int, inputs: Sequence[Term]) -> Term:
+    def at_most(self, threshold: int, inputs: Sequence[FormulaTerm]) -> FormulaTerm:
         """A term whose probability is no less than that of this vote."""
         apart = _without_overlap(inputs)
         still_needed = threshold - (len(inputs) - len(apart))
@@ -52,14 +52,14 @@ class BoundingFormula:
             return self._vote(still_needed, apart)
         return self._vote(1, list(dict.fromkeys(inputs)))
 
-    def at_least(self, threshold: int, inputs: Sequence[Term]) -> Term:
+    def at_least(self, threshold: int, inputs: Sequence[FormulaTerm]) -> FormulaTerm:
         """A term whose probability is no greater than that of this vote."""
         apart = _without_overlap(inputs)
         if len(apart) >= threshold:
             return self._vote(threshold, apart)
         return self._vote(threshold, inputs[:threshold])
 
-    def composition(self, top: Term) -> Composition:
+    def composition(self, top: FormulaTerm) -> Composition:
         """The measures of a term, with the inputs of every vote taken as independent."""
 
         def position(number: int) -> int:
@@ -69,17 +69,17 @@ class BoundingFormula:
         steps = [Vote(vote.threshold, tuple(map(position, vote.inputs))) for vote in votes]
         return Composition(self._events, StructureFunction(len(self._events), steps))
 
-    def _vote(self, threshold: int, inputs: Sequence[Term]) -> Term:
+    def _vote(self, threshold: int, inputs: Sequence[FormulaTerm]) -> FormulaTerm:
         if len(inputs) == 1:
             return inputs[0]
         support = 0
         for term in inputs:
             support |= term.support
         self._votes.append(Vote(threshold, tuple(term.number for term in inputs)))
-        return Term(-len(self._votes), support)
+        return FormulaTerm(-len(self._votes), support)
 
 
-def _without_overlap(terms: Sequence[Term]) -> list[Term]:
+def _without_overlap(terms: Sequence[FormulaTerm]) -> list[FormulaTerm]:
     """Some of the terms, no two of which rest on the same source. The narrowest are preferred."""
     taken = 0
     apart = []

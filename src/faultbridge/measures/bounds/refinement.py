@@ -5,11 +5,10 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from faultbridge.encode.tree import Encoding, Reductions
-from faultbridge.encode.truncation import USUAL_COST, costs_by_probability
+from faultbridge.encode.tree import Reductions
+from faultbridge.encode.truncation import USUAL_COST
 from faultbridge.measures.bounds.module import ROUGHEST_MARGIN, BoundedModule
-from faultbridge.measures.bounds.truncated import can_be_truncated, truncated_module
-from faultbridge.measures.counted import Claims, counted
+from faultbridge.measures.bounds.truncated import Truncator, can_be_truncated
 from faultbridge.measures.figures import (
     FAILURE_PROBABILITY,
     FAULT_TOLERANCE,
@@ -27,9 +26,13 @@ from faultbridge.tree.model import Node
 from faultbridge.tree.semantics.system import System
 
 _MOST_STATES_FOR_TOLERANCE = 5_000  # before the last step of that search
+_MOST_STATES_IN_PASSING = 30_000
+# The curves of this many states take about 2 GB: up to some time, and over all time.
+_MOST_STATES = 500_000
+_MOST_STATES_FOR_ALL_TIME = 120_000
 _GROWTH = 4.0  # of the states, from one step to the next
 _LEAST_GROWTH = 1.3
-_SHARE_OF_TIME_LEFT = 0.8
+_SHARE_OF_TIME_LEFT = 0.75
 
 
 def first_bounds(tree: HardTree, question: Question) -> Enclosures:
@@ -49,17 +52,24 @@ def closer_bounds(
     if FAULT_TOLERANCE in question.still_open(known):
         narrow(known, {FAULT_TOLERANCE: _fault_tolerance(tree, modules, reductions)})
         yield dict(known)
-    encodings = {
-        root: _encoded(module, tree.claims, reductions) for root, module in modules.items()
-    }
-    search = _Search(tree, encodings)
+    search = _Search(tree, {r: Truncator(m, tree.claims, reductions) for r, m in modules.items()})
     while measures := [each for each in question.still_open(known) if each != FAULT_TOLERANCE]:
         started = time.monotonic()
         blocks = search.next_blocks(_horizon(measures, known, tree.lifetime))
-        narrow(known, _measured(tree.lifetime, blocks, (*measures, FAILURE_PROBABILITY)))
+        at_times = tuple(measure for measure in measures if measure.time)
+        over_all_time = (*(each for each in measures if not each.time), FAILURE_PROBABILITY)
+        narrow(known, _measured(tree.lifetime, blocks, at_times or over_all_time))
         yield dict(known)
         affordable_growth = _SHARE_OF_TIME_LEFT * seconds_left() / (time.monotonic() - started)
-        if not search.can_grow(affordable_growth):
+        goes_on = search.can_grow(
+            affordable_growth, _MOST_STATES if at_times else _MOST_STATES_FOR_ALL_TIME
+        )
+        # The MTTF's curves take much time and memory, and gain little from a step for some time.
+        most_states = _MOST_STATES_IN_PASSING if goes_on else _MOST_STATES_FOR_ALL_TIME
+        if at_times and search.states <= most_states:
+            narrow(known, _measured(tree.lifetime, blocks, over_all_time))
+            yield dict(known)
+        if not goes_on:
             return
 
 
@@ -83,12 +93,16 @@ class _Allowance:
 class _Search:
     """Truncations of the hard modules, each larger than the last for the same horizon."""
 
-    def __init__(self, tree: HardTree, encodings: Mapping[str, Encoding]) -> None:
-        self._tree = tree
-        self._encodings = encodings
+    def __init__(self, tree: HardTree, truncators: Mapping[str, Truncator]) -> None:
+        self._truncators = truncators
         self._blocks = dict(tree.envelopes)
         self._horizon: float | None = None
         self._allowances: dict[str, _Allowance] = {}
+
+    @property
+    def states(self) -> int:
+        """How many states the last step has built."""
+        return sum(allowance.states for allowance in self._allowances.values())
 
     def next_blocks(self, horizon: float) -> Mapping[str, BoundedModule]:
         """The blocks after one more step, with the states that are most probable by `horizon`."""
@@ -97,25 +111,24 @@ class _Search:
             self._allowances = {root: _Allowance() for root in self._incomplete()}
         for root in self._incomplete():
             allowance = self._allowances[root]
-            rates = [float(event.rate) for event in self._tree.modules[root].events if event.rate]
-            costs = costs_by_probability(rates, horizon)
-            truncation = truncated_module(self._encodings[root], costs, allowance.amount)
+            truncation = self._truncators[root].by_probability(horizon, allowance.amount)
             allowance.earlier_states, allowance.states = allowance.states, truncation.part.states
             self._blocks[root] = replace(self._blocks[root], truncation=truncation)
         return self._blocks
 
-    def can_grow(self, affordable_growth: float) -> bool:
+    def can_grow(self, affordable_growth: float, most_states: int) -> bool:
         """Prepare the next step, unless nothing is left to explore or it would take too long."""
+        affordable_growth = min(affordable_growth, most_states / max(self.states, 1))
         if affordable_growth < _LEAST_GROWTH or not self._incomplete():
             return False
-        # A step that leaves too little time for another had better use all of it.
-        is_last = affordable_growth < _GROWTH * (1 + _GROWTH / 2)
+        # A step that leaves too little for another had better use all that is left.
+        is_last = affordable_growth < _GROWTH**2
         for allowance in self._allowances.values():
             allowance.grow(affordable_growth if is_last else _GROWTH)
         return True
 
     def _incomplete(self) -> list[str]:
-        truncations = {root: self._blocks[root].truncation for root in self._encodings}
+        truncations = {root: self._blocks[root].truncation for root in self._truncators}
         return [root for root, each in truncations.items() if not (each and each.is_complete)]
 
 
@@ -172,10 +185,10 @@ def _fault_tolerance(
     at_least = dict(tree.envelopes)
     at_most = {root: replace(block, fewest=math.inf) for root, block in at_least.items()}
     for root, module in modules.items():
-        encoding = _encoded(_without_phases(module), tree.claims, reductions)
+        truncator = Truncator(_without_phases(module), tree.claims, reductions)
         failures = 0
         while True:
-            truncation = truncated_module(encoding, lambda _: 1, failures)
+            truncation = truncator.by_failures(failures)
             low, high = truncation.fault_tolerance()
             low = max(low, at_least[root].fewest)
             if low >= high or truncation.part.states > _MOST_STATES_FOR_TOLERANCE:
@@ -185,10 +198,6 @@ def _fault_tolerance(
         at_most[root] = replace(at_most[root], fewest=high)
     low, high = (tree.lifetime.with_blocks(each).fault_tolerance() for each in (at_least, at_most))
     return Enclosure(low, high)
-
-
-def _encoded(module: System, claims: Claims, reductions: Reductions) -> Encoding:
-    return counted(module, claims, reductions).encoding(claims, reductions)
 
 
 def _without_phases(system: System) -> System:

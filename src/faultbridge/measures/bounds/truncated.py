@@ -5,14 +5,17 @@ works for ever.
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cache, cached_property
 
 import numpy as np
 
 from faultbridge.encode.model import FAILED_LABEL
-from faultbridge.encode.tree import Encoding
-from faultbridge.encode.truncation import BEYOND_LABEL, CostOfRate, truncated
+from faultbridge.encode.tree import Reductions
+from faultbridge.encode.truncation import BEYOND_LABEL, CostOfRate, costs_by_probability, truncated
 from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS
+from faultbridge.measures.bounds.envelope import highest_rate
+from faultbridge.measures.counted import Claims, counted
 from faultbridge.measures.grid import Floats, Grid, TimeScales
 from faultbridge.measures.part import Part, lumped_chain
 from faultbridge.storm.matrix import Goal
@@ -80,14 +83,34 @@ def can_be_truncated(module: System) -> bool:
     return sum(map(is_drawn, module.events)) <= _MOST_DRAWS
 
 
-def truncated_module(encoding: Encoding, cost_of: CostOfRate, allowance: int) -> TruncatedModule:
-    """Have Storm build the states that a run can reach at this cost."""
-    from faultbridge.storm.space import explore
+class Truncator:
+    """Builds the truncations of one module, which is encoded once."""
 
-    space = explore(truncated(encoding, cost_of, allowance))
-    pattern = np.select([space.label(BEYOND_LABEL), space.label(FAILED_LABEL)], [_BEYOND, FAILED])
-    chain = lumped_chain(space, pattern, len(_PATTERNS), phases=np.zeros_like(pattern))
-    return TruncatedModule(Part(_PATTERNS, space.size, chain, mttf={}))
+    def __init__(self, module: System, claims: Claims, reductions: Reductions) -> None:
+        self._module = module
+        self._encode = cache(
+            lambda: counted(module, claims, reductions).encoding(claims, reductions)
+        )
+
+    def by_probability(self, horizon: float, allowance: int) -> TruncatedModule:
+        """The states that are most probable within the `horizon`, up to this cost."""
+        rates = [float(event.rate) for event in self._module.events if event.rate]
+        return self._built(costs_by_probability(rates, horizon), allowance)
+
+    def by_failures(self, count: int) -> TruncatedModule:
+        """The states up to this many failures."""
+        return self._built(lambda _: 1, count)
+
+    def _built(self, cost_of: CostOfRate, allowance: int) -> TruncatedModule:
+        from faultbridge.storm.space import explore
+
+        module = self._module
+        total_rate = sum((highest_rate(event, module) for event in module.events), Fraction(0))
+        space = explore(truncated(self._encode(), cost_of, allowance, total_rate))
+        is_beyond, has_failed = space.label(BEYOND_LABEL), space.label(FAILED_LABEL)
+        pattern = np.select([is_beyond, has_failed], [_BEYOND, FAILED], WORKS)
+        chain = lumped_chain(space, pattern, len(_PATTERNS), phases=np.zeros_like(pattern))
+        return TruncatedModule(Part(_PATTERNS, space.size, chain, mttf={}))
 
 
 def _closed_rows(rows: Floats, goal: Goal) -> Floats:

@@ -23,7 +23,8 @@ from faultbridge.measures.grid import Floats, Grid, TimeScales
 from faultbridge.measures.hard_tree import HardTree
 from faultbridge.storm.matrix import Goal
 
-_STATUSES_IN_A_BATCH = 2**19  # runs times nodes: this many stay within the processor's cache
+_STATUSES_IN_A_BATCH = 2**20  # runs times nodes
+_MOST_RUNS = 20_000
 _FEWEST_RUNS = 256
 _GRID_FOR_MTTF = 2  # how often the coarsest grid is refined
 _FEWEST_TRIAL_RUNS = 4_000
@@ -68,7 +69,7 @@ class Estimator:
         self._generator = np.random.default_rng(seed)
         self._samplers = {root: Sampler(module) for root, module in tree.modules.items()}
         largest = max(len(module.nodes) for module in tree.modules.values())
-        self._runs = max(_STATUSES_IN_A_BATCH // largest, _FEWEST_RUNS)
+        self._runs = min(max(_STATUSES_IN_A_BATCH // largest, _FEWEST_RUNS), _MOST_RUNS)
         self._factors = cache(self._find_factors)
 
     def batch(self, measure: Measure) -> BatchMeans:
@@ -112,12 +113,18 @@ def batches(
 ) -> Iterator[tuple[Measure, BatchMeans]]:
     """Batch after batch, until each measure is known to the relative `margin`.
 
-    The measures take turns, so one that cannot be estimated keeps no other waiting.
+    The least known is served first. One with no interval yet only takes turns with it, since it
+    may never get one.
     """
     estimator = Estimator(tree, seed)
     so_far = dict.fromkeys(measures, BatchMeans())
-    while unsettled := [each for each in measures if so_far[each].relative_margin() > margin]:
-        for measure in unsettled:
+    while True:
+        margins = {measure: so_far[measure].relative_margin() for measure in measures}
+        without_interval = [each for each in measures if margins[each] == math.inf]
+        too_wide = [each for each in measures if margin < margins[each] < math.inf]
+        if not without_interval and not too_wide:
+            return
+        for measure in without_interval + sorted(too_wide, key=margins.__getitem__)[-1:]:
             batch = estimator.batch(measure)
             so_far[measure] += batch
             yield measure, batch

@@ -14,7 +14,8 @@ from faultbridge.measures.grid import Floats
 _COMMON = 0.2  # a failure that this share of the runs sees needs no hastening
 _ENOUGH_FAILURES = 100
 _REFINEMENTS = 4
-_KEPT_FROM_BEFORE = 0.3
+_FEW_FAILURES = 20
+_STEPS_OF_THE_PRIOR = 3
 _MOST_FAILURES_EXPECTED = 16  # of one event within the horizon, in the search for a start
 
 
@@ -23,7 +24,7 @@ def hastening_factors(
 ) -> Floats:
     """Sets of factors on the hazards, indexed [set, event], from trials of this many `runs`.
 
-    Half of the runs keep factors that make all events equally likely (balanced failure biasing).
+    Some of the runs keep factors that make all events equally likely (balanced failure biasing).
     So a way to fail that the trials have missed is still seen, and gets no huge weight.
     """
     hazards = _hazards_within(sampler, horizon)
@@ -36,6 +37,7 @@ def hastening_factors(
     trial = sampler.run(runs, generator, horizon, factors, record=True)
     if _failures(trial) >= _COMMON * runs:
         return factors
+    is_rare = _failures(trial) < _FEW_FAILURES
     expected = 1 / len(hazards)
     while True:
         factors = np.array([balanced(expected * times) for times in (1, 1, 1, 2)])
@@ -43,11 +45,11 @@ def hastening_factors(
         if _failures(trial) >= _ENOUGH_FAILURES or expected > _MOST_FAILURES_EXPECTED:
             break
         expected *= 2
+    at_first = factors[0].copy()
+    trials = [trial]
     for _ in range(_REFINEMENTS if _failures(trial) else 0):
-        as_in_failures = _factors_in_failed_runs(trial, otherwise=factors[0])
-        mixed = _KEPT_FROM_BEFORE * factors[0] + (1 - _KEPT_FROM_BEFORE) * as_in_failures
-        factors[:2] = np.maximum(mixed, 1)
-        trial = sampler.run(runs, generator, horizon, factors, record=True)
+        factors[: 2 if is_rare else 3] = np.maximum(_factors_in_failed_runs(trials, at_first), 1)
+        trials.append(sampler.run(runs, generator, horizon, factors, record=True))
     return factors
 
 
@@ -63,11 +65,19 @@ def _failures(trial: RunOutcomes) -> int:
     return int(np.isfinite(trial.times).sum())
 
 
-def _factors_in_failed_runs(trial: RunOutcomes, otherwise: Floats) -> Floats:
-    """Each event's steps for each unit of its hazard, in the weighted runs that failed."""
-    assert trial.steps is not None and trial.exposure is not None
-    weights = np.where(np.isfinite(trial.times), trial.weights, 0)
-    exposure = trial.exposure @ weights
-    return np.asarray(
-        np.divide(trial.steps @ weights, exposure, otherwise.copy(), where=exposure > 0)
-    )
+def _factors_in_failed_runs(trials: list[RunOutcomes], prior: Floats) -> Floats:
+    """Each event's steps for each unit of its hazard, in the weighted runs that failed.
+
+    An event that is seen too seldom to tell stays near its `prior` factor.
+    """
+    steps = np.zeros(len(prior))
+    exposure = np.zeros(len(prior))
+    for trial in filter(_failures, trials):
+        assert trial.steps is not None and trial.exposure is not None
+        weights = np.where(np.isfinite(trial.times), trial.weights, 0)
+        weights /= weights.max() or 1
+        # Scaled to add up to the number of equal runs that would tell as much.
+        weights *= weights.sum() / (weights @ weights or 1)
+        steps += trial.steps @ weights
+        exposure += trial.exposure @ weights
+    return (steps + _STEPS_OF_THE_PRIOR) / (exposure + _STEPS_OF_THE_PRIOR / prior)

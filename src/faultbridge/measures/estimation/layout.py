@@ -16,7 +16,7 @@ class RunStates:
 
     `decided` marks a priority gate that is fail-safe, a dependency that has had its draw, and
     a dependent that step 1 has held back.
-    `holds` has for each spare gate the row of its unit, and `taken` marks the units that are held.
+    `holds` has a row for each unit of each spare gate, and `taken` marks the units that are held.
     `blocked` marks an event whose failure a restriction has refused in the present state.
     """
 
@@ -25,7 +25,7 @@ class RunStates:
     taken: Flags
     activated: Flags
     blocked: Flags
-    holds: Indices
+    holds: Flags
     machines: Indices
 
     @property

@@ -33,6 +33,9 @@ class Rounds:
         self._restrictions = self._with_rows(RESTRICTION)
         self._spare_gates = self._with_rows({Kind.SPARE})
         self._gate_number = {each.gate.name: n for n, each in enumerate(self._spare_gates)}
+        unit_counts = [len(each.children) for each in self._spare_gates]
+        self._first_hold = np.cumsum([0, *unit_counts]).tolist()
+        self._has_dormant_gates = any(name in system.activated_by for name in self._gate_number)
         listed = [name for each in self._forwarding for name in each.gate.dependents]
         self._dependents = rows.of_all(dict.fromkeys(listed))
         self._outputs = rows.of_all(system.outputs)
@@ -50,9 +53,10 @@ class Rounds:
             taken,
             activated,
             blocked,
-            holds=np.repeat(primaries[:, None], count, axis=1),
+            holds=np.zeros((self._first_hold[-1], count), bool),
             machines=np.repeat(machines[:, None], count, axis=1),
         )
+        states.holds[self._first_hold[:-1]] = True
         states.taken[primaries] = True
         states.activated[self.rows.of_all(state.activated)] = True
         return states
@@ -66,6 +70,8 @@ class Rounds:
         units = self._system.activated_by.get(name)
         if units is None:
             return True
+        if len(units) == 1:
+            return np.asarray(states.activated[self.rows.of[units[0]]])
         return np.asarray(states.activated[self.rows.of_all(units)].any(axis=0))
 
     def play(self, states: RunStates, first: Flags, generator: np.random.Generator) -> Flags:
@@ -106,7 +112,8 @@ class Rounds:
         failed_in_step_1 = states.failed.copy() if self._restrictions else states.failed
         self._evaluate_gates(states, failed_before, claims)
         self._fire_dependencies(states, generator)
-        self._activate(states)
+        if self._has_dormant_gates:
+            self._activate_nested_units(states)
         if before is None:
             return np.ones(states.count, bool)
         # What was held back in step 1 stays so, unless step 3 has changed something.
@@ -185,35 +192,40 @@ class Rounds:
                 _priority_gate(each, states, failed_before)
 
     def _spare_gate(self, each: _GateRows, states: RunStates, claims: Indices | None) -> None:
-        number = self._gate_number[each.gate.name]
-        holds = states.holds[number]
-        has_lost = np.zeros(states.count, bool)
-        for unit in each.children:
-            has_lost |= states.failed[unit] & (holds == unit)
-        runs = np.flatnonzero(has_lost & ~states.failed[each.row])
-        for spare in each.children[1:]:
-            takes = ~states.failed[spare, runs] & ~states.taken[spare, runs]
+        gate, row, units = each
+        holds = self._holds_of(gate, states)
+        runs = np.flatnonzero((states.failed[units] & holds).any(axis=0))
+        if not len(runs):
+            return
+        holds[:, runs] = False
+        for position, spare in enumerate(units[1:].tolist(), 1):
+            takes = ~(states.failed[spare, runs] | states.taken[spare, runs])
             if claims is not None:
-                takes &= claims[number, runs] == spare
-            holds[runs[takes]] = spare
-            states.taken[spare, runs[takes]] = True
-            runs = runs[~takes]
-        states.failed[each.row, runs] = True
+                takes &= claims[self._gate_number[gate.name], runs] == spare
+            taking, runs = runs[takes], runs[~takes]
+            holds[position, taking] = True
+            states.taken[spare, taking] = True
+            if not self._has_dormant_gates and self._activates(gate, position):
+                states.activated[spare, taking] = True
+        states.failed[row, runs] = True
 
-    def _activate(self, states: RunStates) -> None:
+    def _activate_nested_units(self, states: RunStates) -> None:
         """Activate the units that active gates hold. A gate in such a unit does so in turn."""
-        dormant_gates = any(
-            each.gate.name in self._system.activated_by for each in self._spare_gates
-        )
-        while True:
-            count_before = np.count_nonzero(states.activated) if dormant_gates else 0
-            for holds, (gate, row, children) in zip(states.holds[::-1], self._spare_gates[::-1]):
-                is_active = ~states.failed[row] & self.is_active(gate.name, states)
-                for name, unit in zip(gate.children, children):
-                    if (gate.name, name) not in self._system.non_activating:
-                        states.activated[unit] |= is_active & (holds == unit)
-            if not dormant_gates or np.count_nonzero(states.activated) == count_before:
-                return
+        count_before = -1
+        while count_before < (count := int(np.count_nonzero(states.activated))):
+            count_before = count
+            for gate, _, units in reversed(self._spare_gates):
+                is_active = self.is_active(gate.name, states)
+                for position, holds in enumerate(self._holds_of(gate, states)):
+                    if self._activates(gate, position):
+                        states.activated[units[position]] |= holds & is_active
+
+    def _holds_of(self, gate: Gate, states: RunStates) -> Flags:
+        number = self._gate_number[gate.name]
+        return states.holds[self._first_hold[number] : self._first_hold[number + 1]]
+
+    def _activates(self, gate: Gate, position: int) -> bool:
+        return (gate.name, gate.children[position]) not in self._system.non_activating
 
     def _newly_broken(self, before: Flags, after: Flags) -> Flags:
         is_broken = np.zeros(after.shape[1], bool)

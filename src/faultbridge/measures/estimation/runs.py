@@ -116,6 +116,11 @@ class Sampler:
         self.probabilities = np.array([float(event.prob or 0) for event in events])
         self._system = system
         self._rounds = Rounds(system)
+        self._dormant = {
+            row: (event.name, float(event.rate * (event.dorm or 0)))
+            for row, event in enumerate(events)
+            if event.rate and system.activating_units(event.name) is not None
+        }
         self._erlang = np.flatnonzero(self.phases > 1)
         self._laws = {
             row: each.distribution for row, each in enumerate(events) if each.distribution
@@ -137,14 +142,13 @@ class Sampler:
         log = _Log(factors, np.zeros((len(factors), count)), steps, exposure)
         times = np.full(count, np.inf)
         running = self._started(count, generator, log)
-        while True:
+        while len(running.numbers):
             has_ended = self._rounds.ended(running.states)
             times[running.numbers[has_ended]] = running.now[has_ended]
-            running = running.only(~has_ended & (running.now < horizon))
-            if not len(running.numbers):
-                return RunOutcomes(times, log.weights(), steps, exposure)
-            winners = self._race(running, generator, horizon, log)
-            self._let_fail(running, winners, generator)
+            winners = self._race(running, has_ended, generator, horizon, log)
+            running = running.only(winners >= 0)
+            self._let_fail(running, winners[winners >= 0], generator)
+        return RunOutcomes(times, log.weights(), steps, exposure)
 
     def _started(self, count: int, generator: np.random.Generator, log: _Log) -> _Running:
         """The runs after the round of time 0."""
@@ -167,11 +171,16 @@ class Sampler:
         return _Running(numbers, states, np.zeros(count), phases, due.reshape(-1, count))
 
     def _race(
-        self, running: _Running, generator: np.random.Generator, horizon: float, log: _Log
+        self,
+        running: _Running,
+        has_ended: Flags,
+        generator: np.random.Generator,
+        horizon: float,
+        log: _Log,
     ) -> Indices:
         """Move the clocks on. The result is the event that wins in each run, or -1 for none."""
         count = len(running.numbers)
-        rates = self._rates_in(running.states)
+        rates = self._rates_in(running.states, has_ended)
         cumulative = log.hastened(rates, running.numbers)
         for row in range(1, len(cumulative)):  # numpy's cumsum is slow along the first axis
             cumulative[row] += cumulative[row - 1]
@@ -184,7 +193,7 @@ class Sampler:
             due = np.where(running.states.failed[self._scheduled], np.inf, running.due)
             winners = np.where(due.min(axis=0) < then, self._scheduled[due.argmin(axis=0)], winners)
             then = np.minimum(then, due.min(axis=0))
-        winners[~(then < horizon)] = -1
+        winners[has_ended | ~(then < horizon)] = -1
         waited = np.where(total > 0, np.minimum(then, horizon) - running.now, 0)
         log.add_race(running.numbers, rates, waited, winners)
         running.now = then
@@ -200,14 +209,14 @@ class Sampler:
         first[self._erlang] &= ~passes
         self._rounds.play(running.states, first, generator)
 
-    def _rates_in(self, states: RunStates) -> Floats:
+    def _rates_in(self, states: RunStates, has_ended: Flags) -> Floats:
         """The rate of each event in each run. An Erlang event is blocked only in its last phase."""
         events = self._rounds.rows.events
-        rates: Floats = ~(states.failed[events] | states.blocked[events]) * self.rates[:, None]
-        for row, event in enumerate(self._system.events):
-            if event.rate and self._system.activating_units(event.name) is not None:
-                is_active = self._rounds.is_active(event.name, states)
-                rates[row] *= np.array([float(event.dorm or 0), 1.0]).take(is_active)
+        can_fail = ~(states.failed[events] | states.blocked[events] | has_ended)
+        rates: Floats = can_fail * self.rates[:, None]
+        for row, (name, dormant_rate) in self._dormant.items():
+            is_dormant = can_fail[row] & ~np.asarray(self._rounds.is_active(name, states))
+            np.putmask(rates[row], is_dormant, dormant_rate)
         for rdep in self._system.gates([Kind.RDEP]):
             has_fired = states.failed[self._rounds.rows.of[rdep.trigger]]
             dependents = self._rounds.rows.of_all(dict.fromkeys(rdep.dependents))

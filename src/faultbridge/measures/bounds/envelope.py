@@ -11,6 +11,7 @@ from functools import cache, cached_property
 from typing import NamedTuple
 
 from faultbridge.measures.bounds.formula import BoundingFormula, FormulaTerm
+from faultbridge.measures.bounds.rates import highest_rate
 from faultbridge.measures.composition import Composition
 from faultbridge.tree.model import FORWARDING, STATIC, Event, Gate, Kind
 from faultbridge.tree.semantics.system import System
@@ -30,17 +31,6 @@ def latest_failure(system: System) -> Composition:
     latest = _Latest(system)
     top = latest.term(system.outputs[0]) or latest.formula.event(_NEVER, ())
     return latest.formula.composition(top)
-
-
-def highest_rate(event: Event, system: System) -> Fraction:
-    """The highest rate that an event can have, whether dormant or under its rdeps."""
-    factors = [rdep.value for rdep in system.rdeps_on(event.name)]
-    if event.name in system.activated_by:
-        factors.append(event.dorm or Fraction(0))
-    rate = event.rate
-    for factor in factors:
-        rate *= max(factor, Fraction(1))
-    return rate
 
 
 class _Earliest:

@@ -32,7 +32,7 @@ _MOST_STATES = 500_000
 _MOST_STATES_FOR_ALL_TIME = 120_000
 _GROWTH = 4.0  # of the states, from one step to the next
 _LEAST_GROWTH = 1.3
-_SHARE_OF_TIME_LEFT = 0.75
+_SHARE_OF_TIME_LEFT = 0.8
 
 
 def first_bounds(tree: HardTree, question: Question) -> Enclosures:

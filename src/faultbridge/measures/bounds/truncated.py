@@ -5,7 +5,6 @@ works for ever.
 """
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -14,7 +13,7 @@ from faultbridge.encode.model import FAILED_LABEL
 from faultbridge.encode.tree import Reductions
 from faultbridge.encode.truncation import BEYOND_LABEL, CostOfRate, costs_by_probability, truncated
 from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS
-from faultbridge.measures.bounds.envelope import highest_rate
+from faultbridge.measures.bounds.rates import highest_total_rate
 from faultbridge.measures.counted import Claims, counted
 from faultbridge.measures.grid import Floats, Grid, TimeScales
 from faultbridge.measures.part import Part, lumped_chain
@@ -104,8 +103,7 @@ class Truncator:
     def _built(self, cost_of: CostOfRate, allowance: int) -> TruncatedModule:
         from faultbridge.storm.space import explore
 
-        module = self._module
-        total_rate = sum((highest_rate(event, module) for event in module.events), Fraction(0))
+        total_rate = highest_total_rate(self._module)
         space = explore(truncated(self._encode(), cost_of, allowance, total_rate))
         is_beyond, has_failed = space.label(BEYOND_LABEL), space.label(FAILED_LABEL)
         pattern = np.select([is_beyond, has_failed], [_BEYOND, FAILED], WORKS)

@@ -133,7 +133,7 @@ def systems_to_synthesize(plan: ModulePlan, in_series: bool = True) -> list[Syst
             observable = _without_unobservable_events(part, plan.split.hidden)
             systems.append(with_rest_of_system(observable, rest_rates[output]))
         elif output in plan.unbuilt:
-            systems.append(_with_gates_above(part, plan.split))
+            systems += _pieces(_with_gates_above(part, plan.split), _MOST_MODULE_STATES)
         elif output not in plan.hard:
             systems += pieces_without_choice(part)
     return systems
@@ -143,9 +143,14 @@ def pieces_without_choice(part: System) -> list[System]:
     """The systems whose machines claim in fixed order in a part. A large one goes by its causes."""
     if not part.gates([Kind.SPARE]):
         return []
-    if states_by_shape(part) < AFFORDABLE_STATES:
-        return [part]
-    return parts_with_their_causes(_with_one_output(part), free_claims=False) or [part]
+    return _pieces(part, AFFORDABLE_STATES)
+
+
+def _pieces(system: System, most_states: float) -> list[System]:
+    """The system, or if it is too large its parts with their causes, if it has such."""
+    if states_by_shape(system) <= max(most_states, AFFORDABLE_STATES):
+        return [system]
+    return parts_with_their_causes(_with_one_output(system), free_claims=False) or [system]
 
 
 def _with_one_output(part: System) -> System:
@@ -167,8 +172,8 @@ def _roots_with_choices(split: Split, hard: Collection[str]) -> set[str]:
 def _can_be_built(fixed_order: Lifetime, root: str, hard: Collection[str]) -> bool:
     """Whether the module at `root` is Markovian and small enough to be one state space."""
     split = fixed_order.split
-    if root not in split.logic:  # the module is a single part, and has no smaller form
-        return True
+    if root not in split.logic and root not in fixed_order.modules:
+        return True  # the module is a single part, and has no smaller form
     module = split.system.subsystem([root])
     if any(event.distribution for event in module.events):
         return False
@@ -207,7 +212,8 @@ def _never_failing(split: Split, first_outputs: Collection[str]) -> Split:
     for name, (threshold, children) in split.logic.items():
         inputs = tuple(NEVER if child in removed_outputs else child for child in children)
         logic[name] = (threshold, inputs)
-    return replace(split, logic=logic, parts=tuple(kept_parts))
+    top = NEVER if split.top in removed_outputs else split.top
+    return replace(split, top=top, logic=logic, parts=tuple(kept_parts))
 
 
 def _rest_rates(plan: ModulePlan) -> dict[str, Fraction]:

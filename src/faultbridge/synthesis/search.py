@@ -101,7 +101,8 @@ def _is_one_choosing_part(system: System, fixed_order: Lifetime) -> bool:
         return False
     if fixed_order.estimated_states() < AFFORDABLE_STATES:
         return True
-    return parts_with_their_causes(fixed_order.split.parts[0], free_claims=True) is None
+    (part,) = fixed_order.split.parts
+    return not fixed_order.modules and parts_with_their_causes(part, free_claims=True) is None
 
 
 def _is_optimal(found: SearchResult) -> bool:

@@ -38,7 +38,9 @@ _LOCAL = (
     "the gates of a module that is too large to solve keep to the fixed order, "
     "as far as each can follow it by watching its nearest rivals"
 )
-_WORSE = "the simulation shows that this strategy has a shorter life than the true fixed order"
+_WORSE = (
+    "this strategy has a shorter life than the true fixed order, which no small machine follows"
+)
 
 
 class _Found(NamedTuple):
@@ -106,6 +108,7 @@ class ApproximateSynthesis:
         )
         return replace(
             result_of_search(search, False, self.pipeline),
+            mttf_fixed_order=in_fixed_order.min,
             method=weakest_method([attained, in_fixed_order]),
             mttf_estimate=_estimate(attained),
             mttf_fixed_order_estimate=_estimate(in_fixed_order),
@@ -138,6 +141,6 @@ def _estimate(values: Range) -> ConfidenceInterval | None:
 
 
 def _is_below(one: Range, other: Range) -> bool:
-    if not isinstance(one, EstimatedRange) or not isinstance(other, EstimatedRange):
-        return False
-    return one.interval[1] < other.interval[0]
+    at_most = one.interval[1] if isinstance(one, EstimatedRange) else one.max
+    at_least = other.interval[0] if isinstance(other, EstimatedRange) else other.min
+    return at_most < at_least

@@ -18,7 +18,7 @@ from faultbridge.reduce.modules.dynamic_nodes import dynamic_parts
 from faultbridge.reduce.modules.split import Split, split
 from faultbridge.reduce.modules.state_estimate import states_by_shape
 from faultbridge.runtime.graphs import reachable, strongly_connected
-from faultbridge.tree.model import RESTRICTION, Event, Kind
+from faultbridge.tree.model import PRIORITY, RESTRICTION, Event, Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
 
@@ -101,7 +101,7 @@ def _conditioned_on(
         return None
     if any(event.distribution for event in causes.events):
         return None
-    if free_claims and _chooses(causes, within=system):
+    if free_claims and _causes_choose(system, causes, subtrees):
         return None
     simplified = with_stand_ins(system, subtrees, events)
     parts = split(simplified, given=with_consequences(simplified, causes.outputs))
@@ -111,6 +111,34 @@ def _conditioned_on(
         ]
         parts = parts.merged({parts.module_of[number] for number in choosing})
     return ConditionalSplit(causes, parts)
+
+
+def _causes_choose(system: System, causes: System, subtrees: Sequence[str]) -> bool:
+    """Whether a spare gate among the causes has a choice.
+
+    A subtree may serve the parts best by failing early, but not where later is never worse.
+    """
+    if not _chooses(causes, within=system):
+        return False
+    in_subtrees = reachable(subtrees, system.influences)
+    if any(gate.name not in in_subtrees for gate in causes.gates([Kind.SPARE])):
+        return True
+    alone = [system.subsystem([name]) for name in subtrees]
+    return not _later_is_never_worse(system) or any(_chooses(each, within=each) for each in alone)
+
+
+def _later_is_never_worse(system: System) -> bool:
+    """Whether no strategy gains from a failure coming sooner.
+
+    With only static and spare gates, it can act as if the failure had come, and claim when due.
+    """
+    if system.gates(PRIORITY | RESTRICTION | {Kind.RDEP}):
+        return False
+    if any((event.dorm or 0) > 1 for event in system.events):
+        return False
+    structure = Structure(system)
+    units = [unit for gate in system.gates([Kind.SPARE]) for unit in gate.children]
+    return not any(map(structure.leaks, units))
 
 
 def _chooses(piece: System, within: System) -> bool:

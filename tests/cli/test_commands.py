@@ -49,6 +49,7 @@ def test_from_a_tree_to_c(cli, models, tmp_path):
         "unreliability": [{"time": 0, "min": 0, "max": 0}],
         "fault_tolerance": 3,
         "failure_probability": {"min": 1, "max": 1},
+        "method": "exact",
         "bounds_only": False,
         "warnings": [],
     }

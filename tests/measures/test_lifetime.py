@@ -17,6 +17,7 @@ from faultbridge import InputError, Options
 from faultbridge.jobs import analyze as job
 from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.measures.lifetime import Lifetime, solve_lifetime
+from faultbridge.measures.part import Part
 from faultbridge.measures.part_solver import PartSolver
 from faultbridge.runtime.errors import InternalError
 from faultbridge.runtime.files import Source
@@ -88,7 +89,8 @@ def test_random_trees_agree_with_the_interpreter(seed, semantics):
 @pytest.mark.parametrize("seeds", [SEEDS_FOR_ORACLE, SEEDS_FOR_WHOLE])
 def test_the_modular_trees_do_split_and_have_equal_parts(seeds):
     """A few do not split, because a dependency makes all parts but one irrelevant."""
-    all_parts = [modular_lifetime(seed).parts for seed in seeds]
+    all_blocks = [modular_lifetime(seed).blocks for seed in seeds]
+    all_parts = [[block for block in blocks if isinstance(block, Part)] for blocks in all_blocks]
     assert sum(len(parts) >= 2 for parts in all_parts) >= 0.75 * len(seeds)
     assert any(len(set(parts)) < len(parts) for parts in all_parts)
 
@@ -293,7 +295,7 @@ def test_a_diagram_is_used_again_only_for_the_same_static_top():
 
     series = solved("or", 1)
     faster_series = solved("or", 3, similar=series)
-    assert faster_series.diagram is series.diagram
+    assert faster_series.function is series.function
     assert faster_series.mttf() == near(1 / 4)
     assert solved("and", 1, similar=series).mttf() == near(3 / 2)
 
@@ -303,9 +305,7 @@ def test_only_a_rounding_error_is_cut_off_a_probability(monkeypatch, computed, r
     lifetime = lifetime_of("toplevel A; A lambda=1;")
 
     def pretend(value):
-        monkeypatch.setattr(
-            Lifetime, "unreliability_curve", lambda _, grid, goal: 0 * grid.times + value
-        )
+        monkeypatch.setattr(Lifetime, "at", lambda *_: np.array([[1 - value], [value]]))
 
     pretend(computed)
     assert lifetime.unreliability([1]) == [reported]

@@ -4,7 +4,14 @@ Nothing is left to a default, so each text is valid under both semantics.
 """
 
 import random
+import runpy
 
+from faultbridge import Options
+from faultbridge.jobs.pipeline import Pipeline, load_tree
+from faultbridge.measures.lifetime import solve_lifetime
+from faultbridge.reduce.modules.split import Split
+from faultbridge.runtime.files import Source
+from support.checkout import ROOT
 from support.trees import first_valid
 
 _RATES = ["0.5", "1", "1", "2", "3"]
@@ -210,3 +217,21 @@ def _add_copy(copy, shape, number, spares):
         copy.gate(f"Rule{number}", rng.choice(["seq", "mutex"]), [first, second])
         copy.vote(f"G{number}", [inner, second])
     return [first, second]
+
+
+def family(name, *arguments):
+    """A tree of `models/coupled.py`."""
+    functions = runpy.run_path(str(ROOT / "models" / "coupled.py"))
+    return functions["text"](functions[name](*arguments))
+
+
+def pipeline_of(text, **options):
+    chosen = Options(**options)
+    return Pipeline(load_tree(Source("tree", text), chosen), chosen)
+
+
+def unreduced(text, semantics="nddft", strategy=None, free=False):
+    """The lifetime of a tree as `--no-reduce` solves it, with its claims open if `free`."""
+    pipeline = pipeline_of(text, semantics=semantics, reduce=False)
+    system = pipeline.check(strategy)
+    return solve_lifetime(Split.whole(system), pipeline.part_solver, system.outputs if free else ())

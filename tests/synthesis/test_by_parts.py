@@ -1,7 +1,5 @@
 """Synthesis by parts and its bound, against brute force on the whole tree."""
 
-import math
-
 import pytest
 from support.oracle import Oracle
 from support.trees import modular_tree
@@ -132,14 +130,15 @@ def test_phases_beside_a_choice_are_refused():
 
 
 def test_a_module_that_is_too_large(monkeypatch):
-    """Its gates choose as if X and Y were not there, and the bound takes them never to fail."""
+    """Its gates choose as if X and Y were not there, and the bound is that of a truncation."""
     monkeypatch.setattr(by_parts, "_MOST_MODULE_STATES", 0)
     text = f"{WITH_WEAR} {PLAIN_X_Y}"
     found = search(text, "parts")
     assert watched_events(found) == {"A", "B"}
     assert found.best.performance.mttf == near(attained(found, text).mttf())
     assert found.fixed_order.mttf * 1.01 < found.best.performance.mttf < optimum(text).mttf()
-    assert found.bound.mttf == near(1 / 0.6 + 1 / 0.3 - 1 / 0.8)
+    assert optimum(text).mttf() < found.bound.mttf < 1.02 * optimum(text).mttf()
+    assert found.is_truncated
     [warning] = found.warnings
     assert 'around "G", "H" cannot be solved as one' in warning
     assert search(text, "auto").warnings == ()  # the whole tree is solved instead
@@ -164,18 +163,19 @@ def test_a_module_of_one_part_is_never_too_large(monkeypatch):
 
 
 def test_a_module_with_a_weibull_event_is_not_built():
-    """Of shape 1, X is exponential, so the bound has a closed form."""
+    """Of shape 1, X is exponential. The bound is below that in which the gates never fail."""
     text = f"{WITH_WEAR} X shape=1 rate=2; Y lambda=0.2;"
     found = search(text)
     assert found.scope == "parts"
-    assert found.bound.mttf == near(1 / 0.6 + 1 / 0.3 - 1 / 0.8)
+    best = optimum(f"{WITH_WEAR} X lambda=0.5; Y lambda=0.2;").mttf()
+    assert best < found.bound.mttf < 1 / 0.6 + 1 / 0.3 - 1 / 0.8
     assert len(found.warnings) == 1
 
 
-def test_the_bound_is_infinite_if_only_an_unbuilt_part_can_fail_the_tree(monkeypatch):
+def test_the_bound_is_finite_although_only_an_unbuilt_part_can_fail_the_tree(monkeypatch):
     monkeypatch.setattr(by_parts, "_MOST_MODULE_STATES", 0)
     text = f"toplevel T; T 2of3 G H X; X lambda=1; {POOL}"
-    assert search(text, "parts").bound.mttf == math.inf
+    assert optimum(text).mttf() < search(text, "parts").bound.mttf < 1.02 * optimum(text).mttf()
 
 
 def test_only_parts_with_spare_gates_get_machines():

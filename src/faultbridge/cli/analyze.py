@@ -73,7 +73,7 @@ def _measures(result: "AnalysisResult") -> list[str]:
     unit = result.time_unit
     rows = []
     if result.mttf is not None:
-        rows += range_rows("MTTF", result.mttf, result.bounds_only, unit)
+        rows += range_rows("MTTF", result.mttf, result.bounds_only or result._are_all_bounds, unit)
         if result.mttf.max == math.inf and result.failure_probability is not None:
             title = "Ever fails with probability"
             rows += range_rows(title, result.failure_probability, result._are_all_bounds)

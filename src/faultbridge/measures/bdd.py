@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 # The nodes that OxiDD reserves at the start. Every order of the variables is tried in one table
 # before any in the next, so a bad order costs little more than a good one.
-_TABLES = (2**16, 2**22, 2**24)
+_TABLES = (2**14, 2**22, 2**24)
 _NODES_PER_CACHE_ENTRY = 16
 
 # OxiDD starts a helper thread with the stack that this variable gives. That thread stays idle

@@ -35,6 +35,9 @@ class Composition:
     function: StructureFunction
     accuracy: float = field(default=ACCURACY, kw_only=True)
     _known_mttf: dict[Goal, float] = field(default_factory=dict, repr=False, init=False)
+    _known_ends: dict[Goal, tuple[Floats, bool]] = field(
+        default_factory=dict, repr=False, init=False
+    )
 
     @cached_property
     def is_determined(self) -> bool:
@@ -82,15 +85,11 @@ class Composition:
 
     def final(self, goal: Goal) -> Floats:
         """The probabilities that the top works for ever, and that it fails."""
-        if not self.may_survive(goal):
-            return np.array([0.0, 1.0])
-        final = self._by_block_number(lambda block: block.final(goal)[:, None])
-        return self.function.evaluate(final, width=1)[:, 0]
+        return self._in_the_long_run(goal)[0]
 
     def may_survive(self, goal: Goal) -> bool:
         """Whether the top may never fail."""
-        is_possible = self._by_block_number(lambda block: block.final(goal)[:, None])
-        return bool(self.function.possible(is_possible, width=1)[WORKS, 0])
+        return self._in_the_long_run(goal)[1]
 
     def fewest_failures(self) -> Floats:
         """The fewest spontaneous failures with which the top works, and with which it fails."""
@@ -124,6 +123,16 @@ class Composition:
     def unreliability_curve(self, grid: Grid, goal: Goal) -> Floats:
         """The probability over time that the top has failed."""
         return np.array(self.curves(grid, goal)[FAILED])
+
+    def _in_the_long_run(self, goal: Goal) -> tuple[Floats, bool]:
+        goal = "max" if self.is_determined else goal
+        if goal not in self._known_ends:
+            final = self._by_block_number(lambda block: block.final(goal)[:, None])
+            if self.function.possible(final, width=1)[WORKS, 0]:
+                self._known_ends[goal] = (self.function.evaluate(final, width=1)[:, 0], True)
+            else:
+                self._known_ends[goal] = (np.array([0.0, 1.0]), False)
+        return self._known_ends[goal]
 
     def _integrate_reliability(self, goal: Goal) -> float:
         if self.may_survive(goal):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -72,8 +73,7 @@ class PlainEvent:
 
     def final(self, goal: Goal) -> Floats:
         """The probabilities that it works for ever, and that it fails."""
-        probability = 1 if self._fails_over_time else self.event.prob or 0
-        return np.array([float(1 - probability), float(probability)])
+        return self._final
 
     def fewest_failures(self) -> Floats:
         """The failures that it takes to work and to have failed. A draw at time 0 is none."""
@@ -82,7 +82,12 @@ class PlainEvent:
         is_possible = self.final("max") > 0
         return np.where(is_possible, 0.0, np.inf)
 
-    @property
+    @cached_property
+    def _final(self) -> Floats:
+        probability = 1 if self._fails_over_time else self.event.prob or 0
+        return np.array([float(1 - probability), float(probability)])
+
+    @cached_property
     def _fails_over_time(self) -> bool:
         return bool(self.event.rate or self.event.distribution)
 

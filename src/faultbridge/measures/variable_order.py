@@ -35,10 +35,9 @@ class NumberedLogic(NamedTuple):
 
 
 def most_used_first(logic: NumberedLogic) -> list[int]:
-    """The leaves, with the inputs first that most gates share, and of those the largest."""
+    """The leaves, with the inputs first that most gates share, and otherwise as they are listed."""
     uses = _uses(logic)
-    size = _sizes(logic)
-    return _leaves_by_walk(logic, lambda node: (-uses[node], -size[node]))
+    return _leaves_by_walk(logic, lambda node: (-uses[node], 0))
 
 
 def smallest_first(logic: NumberedLogic) -> list[int]:

@@ -79,7 +79,7 @@ class ApproximateAnalysis:
             warnings=(*self.pipeline.tree.warnings, *notes),
             time_unit=self.pipeline.options.time_unit,
             method=method,
-            _are_all_bounds=method != "exact",
+            _are_all_bounds=True,
             _tolerance_is_bound=tolerance.min < tolerance.max,
         )
 

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from faultbridge.jobs.results import EstimatedRange, Range
 from faultbridge.measures.bounds.refinement import first_bounds
+from faultbridge.measures.confidence import ConfidenceInterval
 from faultbridge.measures.estimation.batch_means import BatchMeans
-from faultbridge.measures.figures import Enclosures, Measure, Question, narrow
+from faultbridge.measures.figures import Enclosure, Enclosures, Measure, Question, narrow
 from faultbridge.measures.hard_tree import HardTree
 
 
@@ -49,10 +50,17 @@ class Knowledge:
         # In the order of the lanes, so that the result does not depend on which was faster.
         batches = sum((by_lane[lane] for lane in sorted(by_lane, key=str)), BatchMeans())
         found = batches.interval()
-        if found is None or found.high - found.low >= bounds.high - bounds.low or not bounds.width:
+        if found is None or not _adds_to(found, bounds):
             return Range(float(bounds.low), float(bounds.high))
         value, low, high = (float(bounds.nearest(number)) for number in found)
         return EstimatedRange(float(bounds.low), float(bounds.high), value, (low, high))
+
+
+def _adds_to(found: ConfidenceInterval, bounds: Enclosure) -> bool:
+    """Whether an interval is narrower than the bounds, and does not contradict them."""
+    if not bounds.width or found.high < bounds.low or found.low > bounds.high:
+        return False
+    return found.low == found.high or found.high - found.low < bounds.high - bounds.low
 
 
 def subject_of(tree: HardTree, question: Question) -> HardSubject:

@@ -39,7 +39,9 @@ def first_bounds(tree: HardTree, question: Question) -> Enclosures:
     """The bounds that the envelopes give."""
     known = _measured(tree.lifetime, tree.envelopes, question.measures)
     if FAULT_TOLERANCE in question.measures:
-        known[FAULT_TOLERANCE] = Enclosure(tree.lifetime.fault_tolerance(), math.inf)
+        (at_time_0,) = tree.lifetime.unreliability([0.0], "max")
+        at_most = 0 if at_time_0 > 0 else math.inf
+        known[FAULT_TOLERANCE] = Enclosure(tree.lifetime.fault_tolerance(), at_most)
     return known
 
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,22 +14,39 @@ _FEWEST_BATCHES = 10
 _FEWEST_FAILURES = 50  # with fewer, the mean of the batches is too skewed for an interval
 
 
+class FailureWeights(NamedTuple):
+    """The sum of the weights of a module's failed runs, and the sum of their squares."""
+
+    total: float
+    of_squares: float
+
+    @property
+    def effective_count(self) -> float:
+        """How many failed runs of equal weight would tell as much."""
+        return self.total * (self.total / self.of_squares) if self.of_squares else 0.0
+
+
 @dataclass(frozen=True)
 class BatchMeans:
-    """The values that some batches gave for one measure, and in how many runs a module failed."""
+    """The values that some batches gave for one measure, and the failures seen in each module."""
 
     values: tuple[float, ...] = ()
-    failures: int = 0
+    failures: tuple[FailureWeights, ...] = ()
 
     def __add__(self, other: "BatchMeans") -> "BatchMeans":
-        return BatchMeans(self.values + other.values, self.failures + other.failures)
+        pairs = zip_longest(self.failures, other.failures, fillvalue=FailureWeights(0, 0))
+        failures = [
+            FailureWeights(a.total + b.total, a.of_squares + b.of_squares) for a, b in pairs
+        ]
+        return BatchMeans(self.values + other.values, tuple(failures))
 
     def interval(self) -> ConfidenceInterval | None:
         """The mean with its 95 % interval by Student's t; None while there are too few values."""
         if math.inf in self.values:  # a run has been seen to go on for ever
             return ConfidenceInterval(math.inf, math.inf, math.inf)
         count = len(self.values)
-        if count < _FEWEST_BATCHES or self.failures < _FEWEST_FAILURES:
+        too_few_failures = any(each.effective_count < _FEWEST_FAILURES for each in self.failures)
+        if count < _FEWEST_BATCHES or too_few_failures:
             return None
         mean = float(np.mean(self.values))
         scatter = mean * float(np.std(np.array(self.values) / mean, ddof=1)) if mean else 0.0

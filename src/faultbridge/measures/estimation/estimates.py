@@ -15,7 +15,7 @@ import numpy as np
 
 from faultbridge.measures.arithmetic import SINGLE_OUTPUT, Pattern
 from faultbridge.measures.block import Cost
-from faultbridge.measures.estimation.batch_means import BatchMeans
+from faultbridge.measures.estimation.batch_means import BatchMeans, FailureWeights
 from faultbridge.measures.estimation.hastening import hastening_factors
 from faultbridge.measures.estimation.runs import RunOutcomes, Sampler, can_be_sampled
 from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Measure
@@ -40,6 +40,12 @@ class SampledModule:
     is_determined: ClassVar[bool] = True
     margin: ClassVar[float] = 0.0
     cost: ClassVar[Cost] = Cost.CLOSED_FORM
+
+    @property
+    def failures(self) -> FailureWeights:
+        """The weights of the runs that failed."""
+        weights = self.outcomes.weights[np.isfinite(self.outcomes.times)]
+        return FailureWeights(float(weights.sum()), float(weights @ weights))
 
     def at(self, times: Floats, goal: Goal) -> Floats:
         """The estimates of its reliability and its unreliability at these times."""
@@ -75,7 +81,6 @@ class Estimator:
     def batch(self, measure: Measure) -> BatchMeans:
         """One more value of a measure."""
         blocks = {root: self._sampled(root, measure) for root in self._samplers}
-        failures = min(int(np.isfinite(block.outcomes.times).sum()) for block in blocks.values())
         lifetime = self._tree.lifetime.with_blocks(blocks)
         if measure == FAILURE_PROBABILITY:
             value = lifetime.failure_probability()
@@ -88,7 +93,8 @@ class Estimator:
         else:
             grid = next(islice(self._tree.lifetime.grids(), _GRID_FOR_MTTF, None))
             value = float(lifetime.reliability_curve(grid, "max") @ grid.weights)
-        return BatchMeans((value,), self._runs if measure == MTTF else failures)
+        failures = () if measure == MTTF else tuple(block.failures for block in blocks.values())
+        return BatchMeans((value,), failures)
 
     def _sampled(self, root: str, measure: Measure) -> SampledModule:
         if measure.name == "unreliability":

@@ -12,11 +12,12 @@ from faultbridge.measures.estimation.runs import RunOutcomes, Sampler
 from faultbridge.measures.grid import Floats
 
 _COMMON = 0.2  # a failure that this share of the runs sees needs no hastening
-_ENOUGH_FAILURES = 100
-_REFINEMENTS = 4
 _FEW_FAILURES = 20
-_STEPS_OF_THE_PRIOR = 3
+_ENOUGH_FAILURES = 100
 _MOST_FAILURES_EXPECTED = 16  # of one event within the horizon, in the search for a start
+_REFINEMENTS = 6
+_LEAST_TELLING_SHARE = 0.2  # of a trial's failed runs; its weights are evened out until then
+_MOST_EVENINGS = 10
 
 
 def hastening_factors(
@@ -24,33 +25,39 @@ def hastening_factors(
 ) -> Floats:
     """Sets of factors on the hazards, indexed [set, event], from trials of this many `runs`.
 
-    Some of the runs keep factors that make all events equally likely (balanced failure biasing).
-    So a way to fail that the trials have missed is still seen, and gets no huge weight.
+    One set hastens nothing, so no weight exceeds the number of sets. For a rare failure, two make
+    all events equally likely (balanced failure biasing), so that a way to fail is still seen which
+    the trials have missed.
     """
-    hazards = _hazards_within(sampler, horizon)
+    plain = np.ones(len(sampler.rates))
 
-    def balanced(expected: float) -> Floats:
-        factors = np.divide(expected, hazards, out=np.ones_like(hazards), where=hazards > 0)
-        return np.maximum(factors, 1)
+    def trial_with(sets: list[Floats]) -> RunOutcomes:
+        return sampler.run(runs, generator, horizon, np.array(sets), record=True)
 
-    factors = np.ones((1, len(hazards)))
-    trial = sampler.run(runs, generator, horizon, factors, record=True)
+    trial = trial_with([plain])
     if _failures(trial) >= _COMMON * runs:
-        return factors
-    is_rare = _failures(trial) < _FEW_FAILURES
+        return np.array([plain])
+    fixed_sets = [plain]
+    hazards = _hazards_within(sampler, horizon)
     expected = 1 / len(hazards)
-    while True:
-        factors = np.array([balanced(expected * times) for times in (1, 1, 1, 2)])
-        trial = sampler.run(runs, generator, horizon, factors, record=True)
-        if _failures(trial) >= _ENOUGH_FAILURES or expected > _MOST_FAILURES_EXPECTED:
-            break
+    needed = _FEW_FAILURES
+    while _failures(trial) < needed and expected <= _MOST_FAILURES_EXPECTED:
+        fixed_sets = [plain, _balanced(hazards, expected), _balanced(hazards, 2 * expected)]
+        trial = trial_with(fixed_sets[1:])
         expected *= 2
-    at_first = factors[0].copy()
+        needed = _ENOUGH_FAILURES
     trials = [trial]
+    learnt = plain
     for _ in range(_REFINEMENTS if _failures(trial) else 0):
-        factors[: 2 if is_rare else 3] = np.maximum(_factors_in_failed_runs(trials, at_first), 1)
-        trials.append(sampler.run(runs, generator, horizon, factors, record=True))
-    return factors
+        learnt = _factors_in_failed_runs(trials[-3:])
+        trials.append(trial_with([learnt] * 3 + fixed_sets))
+    return np.array([learnt] * 3 + fixed_sets)
+
+
+def _balanced(hazards: Floats, expected: float) -> Floats:
+    """The factors with which each event is expected to fail so many times, or more."""
+    factors = np.divide(expected, hazards, out=np.ones_like(hazards), where=hazards > 0)
+    return np.maximum(factors, 1)
 
 
 def _hazards_within(sampler: Sampler, horizon: float) -> Floats:
@@ -65,19 +72,37 @@ def _failures(trial: RunOutcomes) -> int:
     return int(np.isfinite(trial.times).sum())
 
 
-def _factors_in_failed_runs(trials: list[RunOutcomes], prior: Floats) -> Floats:
+def _factors_in_failed_runs(trials: list[RunOutcomes]) -> Floats:
     """Each event's steps for each unit of its hazard, in the weighted runs that failed.
 
-    An event that is seen too seldom to tell stays near its `prior` factor.
+    What chance alone could explain is taken off. Hastening many events for nothing would make the
+    weights useless.
     """
-    steps = np.zeros(len(prior))
-    exposure = np.zeros(len(prior))
-    for trial in filter(_failures, trials):
+    steps: Floats | float = 0.0
+    exposure: Floats | float = 0.0
+    for trial in trials:
         assert trial.steps is not None and trial.exposure is not None
-        weights = np.where(np.isfinite(trial.times), trial.weights, 0)
-        weights /= weights.max() or 1
-        # Scaled to add up to the number of equal runs that would tell as much.
-        weights *= weights.sum() / (weights @ weights or 1)
-        steps += trial.steps @ weights
-        exposure += trial.exposure @ weights
-    return (steps + _STEPS_OF_THE_PRIOR) / (exposure + _STEPS_OF_THE_PRIOR / prior)
+        has_failed = np.isfinite(trial.times)
+        weights = _as_counts(trial.weights[has_failed])
+        steps = steps + trial.steps[:, has_failed] @ weights
+        exposure = exposure + trial.exposure[:, has_failed] @ weights
+    beyond_chance = np.asarray(steps - np.sqrt(exposure))
+    factors = np.divide(
+        beyond_chance, exposure, out=np.ones_like(beyond_chance), where=exposure > 0
+    )
+    return np.maximum(factors, 1)
+
+
+def _as_counts(weights: Floats) -> Floats:
+    """Weights that add up to the number of equal runs that would tell as much.
+
+    If a few outweigh all others, they are evened out first.
+    """
+    if not weights.any():
+        return weights
+    weights = weights / weights.max()
+    for _ in range(_MOST_EVENINGS):
+        if weights.sum() ** 2 >= _LEAST_TELLING_SHARE * len(weights) * (weights @ weights):
+            break
+        weights = np.sqrt(weights)
+    return np.asarray(weights * weights.sum() / (weights @ weights))

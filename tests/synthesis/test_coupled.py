@@ -1,14 +1,11 @@
-"""Synthesis for coupled trees: by causes, for counted pools, and with local machines."""
+"""Synthesis for coupled trees: by causes, and for counted pools."""
 
 import pytest
-from support.coupled_trees import family, pipeline_of, symmetric_tree, tree_with_causes, unreduced
+from support.coupled_trees import family, pipeline_of, tree_with_causes, unreduced
 
-from faultbridge import InputError
 from faultbridge.jobs.synthesize import synthesize_tree
 from faultbridge.measures import coupled_modules
 from faultbridge.synthesis import by_parts, module_synthesis, search
-from faultbridge.synthesis.local_machines import LocalSynthesizer
-from faultbridge.synthesis.machine import strategy_of
 
 
 def synthesized(text, scope="auto"):
@@ -125,25 +122,3 @@ def test_the_gates_within_a_cause_get_one_machine(monkeypatch):
         *(f"G{i}" for i in range(7)),
     ]
     assert found.verdict == "optimal"
-
-
-def local_strategy(text, most_states):
-    return strategy_of(LocalSynthesizer(most_states).machines(pipeline_of(text).check()))
-
-
-@pytest.mark.parametrize("seed", [1, 2, 3, 4, 6, 7, 9, 10])
-def test_local_machines_that_see_everything_are_the_fixed_order(seed):
-    text = symmetric_tree(seed)
-    try:
-        strategy = local_strategy(text, most_states=1e9)
-    except InputError:
-        pytest.skip("it is not a valid tree under nddft")
-    assert unreduced(text, strategy=strategy).mttf() == pytest.approx(unreduced(text).mttf())
-
-
-def test_local_machines_on_a_ring_lose_little_and_watch_only_neighbours():
-    text = family("ring", 5)
-    strategy = local_strategy(text, most_states=200)
-    assert max(len(machine.events) for machine in strategy.automata) <= 7
-    fixed_order = pipeline_of(text).run().mttf()
-    assert 0.97 * fixed_order < pipeline_of(text).run(strategy).mttf() != fixed_order

@@ -6,8 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from faultbridge.jobs.analysis_result import AnalysisResult as AnalysisResult
-from faultbridge.jobs.anytime.analysis import ApproximateAnalysis
-from faultbridge.jobs.anytime.race import best_answer
+from faultbridge.jobs.anytime.race import Approximation, best_answer
 from faultbridge.jobs.effort import PRECISION, Effort
 from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
@@ -156,7 +155,13 @@ def _analyze_source(
     exact = partial(_exact_analysis, pipeline, request)
     if not _has_lifetime(tree) or not (options.reduce or effort.budget):
         return exact()
-    return best_answer(exact, ApproximateAnalysis(pipeline, *request), effort)
+    return best_answer(exact, partial(_approximation, pipeline, request), pipeline, effort)
+
+
+def _approximation(pipeline: Pipeline, request: AnalysisRequest) -> Approximation[AnalysisResult]:
+    from faultbridge.jobs.anytime.analysis import ApproximateAnalysis
+
+    return ApproximateAnalysis(pipeline, *request)
 
 
 def _times_need_values(tree: FaultTree, source: Source) -> InputError:

@@ -3,8 +3,7 @@
 from functools import partial
 from typing import get_args
 
-from faultbridge.jobs.anytime.race import best_answer
-from faultbridge.jobs.anytime.synthesis import ApproximateSynthesis
+from faultbridge.jobs.anytime.race import Approximation, best_answer
 from faultbridge.jobs.effort import PRECISION, Effort
 from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
@@ -87,7 +86,13 @@ def _synthesize_source(
     search = partial(_exact_synthesis, pipeline, scope, exact, tolerance)
     if effort.budget is None:
         return search()
-    return best_answer(search, ApproximateSynthesis(pipeline, effort.precision), effort)
+    return best_answer(search, partial(_approximation, pipeline, effort), pipeline, effort)
+
+
+def _approximation(pipeline: Pipeline, effort: Effort) -> Approximation[SynthesisResult]:
+    from faultbridge.jobs.anytime.synthesis import ApproximateSynthesis
+
+    return ApproximateSynthesis(pipeline, effort.precision)
 
 
 def _check_arguments(options: Options, scope: Scope, exact: bool, tolerance: float) -> None:

@@ -11,7 +11,6 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from faultbridge.measures.block import Block
-from faultbridge.measures.bounds.optimum import best_life_at_most
 from faultbridge.measures.coupled_modules import has_affordable_bound
 from faultbridge.measures.lifetime import AFFORDABLE_STATES, Lifetime, solve_lifetime
 from faultbridge.measures.part_solver import PartSolver
@@ -103,6 +102,8 @@ def tightest_bound(plan: ModulePlan, fixed_order: Lifetime, solver: PartSolver) 
     """The plan's bound, or that with the modules of its unbuilt parts truncated if it is lower."""
     if not plan.unbuilt:
         return plan.bound
+    from faultbridge.measures.bounds.optimum import best_life_at_most
+
     split = plan.split
     split = split.merged({split.module_of[split.part_of[output]] for output in plan.unbuilt})
     horizon = min(fixed_order.mttf(), fixed_order.time_scales.end) or 1.0

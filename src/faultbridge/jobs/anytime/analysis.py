@@ -3,9 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from faultbridge.jobs.analysis_result import AnalysisResult
+from faultbridge.jobs.anytime.knowledge import Knowledge, Preparation, subject_of
 from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import EstimatedRange, Method, Range
 from faultbridge.measures.figures import (
@@ -15,13 +15,11 @@ from faultbridge.measures.figures import (
     Measure,
     Question,
 )
+from faultbridge.measures.hard_tree import hard_as_a_whole, with_hard_modules
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.runtime.text import bounds_text, figure, rough_figure
 from faultbridge.tree.semantics.ordering import ordered_dependents
 from faultbridge.tree.semantics.structure import Structure
-
-if TYPE_CHECKING:
-    from faultbridge.jobs.anytime.knowledge import Knowledge, Preparation
 
 _TREE = "the tree"
 _ONE_ORDER = (
@@ -40,25 +38,19 @@ class ApproximateAnalysis:
     top: str | None
     with_mttf: bool
 
-    def quick_preparation(self) -> "Preparation":
+    def quick_preparation(self) -> Preparation:
         """The whole tree as one hard module."""
-        from faultbridge.jobs.anytime.knowledge import Preparation, subject_of
-        from faultbridge.measures.hard_tree import hard_as_a_whole
-
         system = self.pipeline.rewrite(self.strategy, self.top)
         tree = hard_as_a_whole(system, self.pipeline.part_solver)
         return Preparation({_TREE: subject_of(tree, self._question)})
 
-    def preparation(self) -> "Preparation | None":
+    def preparation(self) -> Preparation | None:
         """The tree with all solved but its hard modules, if there are any."""
-        from faultbridge.jobs.anytime.knowledge import Preparation, subject_of
-        from faultbridge.measures.hard_tree import with_hard_modules
-
         split = self.pipeline.split(self.pipeline.rewrite(self.strategy, self.top))
         tree = with_hard_modules(split, self.pipeline.part_solver)
         return None if tree is None else Preparation({_TREE: subject_of(tree, self._question)})
 
-    def result(self, ready: "Preparation", known: "Knowledge", notes: list[str]) -> AnalysisResult:
+    def result(self, ready: Preparation, known: Knowledge, notes: list[str]) -> AnalysisResult:
         """The result from what is known."""
         ranges = {measure: known.range_of(_TREE, measure) for measure in self._question.measures}
         still_open = self._question.still_open(known.bounds[_TREE])
@@ -83,7 +75,7 @@ class ApproximateAnalysis:
             _tolerance_is_bound=tolerance.min < tolerance.max,
         )
 
-    def summary(self, ready: "Preparation", known: "Knowledge") -> str:
+    def summary(self, ready: Preparation, known: Knowledge) -> str:
         """The MTTF and the last unreliability in a few words."""
         parts = [f"MTTF {range_summary(known.range_of(_TREE, MTTF))}"] if self.with_mttf else []
         for time in self.times[-1:]:
@@ -98,7 +90,7 @@ class ApproximateAnalysis:
         wanted = dict.fromkeys([*measures, FAILURE_PROBABILITY, FAULT_TOLERANCE])
         return Question(tuple(wanted), self.pipeline.precision)
 
-    def _has_orders(self, ready: "Preparation") -> bool:
+    def _has_orders(self, ready: Preparation) -> bool:
         """Whether it can matter in which order the dependents of a hard module fail."""
         modules = ready.subjects[_TREE].tree.modules.values()
         is_dft = self.pipeline.options.semantics == "dft"

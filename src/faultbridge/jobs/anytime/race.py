@@ -9,7 +9,7 @@ then one narrows the bounds and one for each core simulates. This process only c
 import math
 import time
 from collections.abc import Callable, Hashable
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from faultbridge.jobs.effort import Effort
@@ -49,10 +49,6 @@ _SHARE_OF_MEMORY = 0.7  # of the user's limit, or of what the machine has free
 class Approximation(Protocol[R_co]):
     """What a job does when it cannot wait for its exact result."""
 
-    @property
-    def pipeline(self) -> "Pipeline":
-        """The tree and its options."""
-
     def quick_preparation(self) -> "Preparation":
         """The whole tree as one hard module."""
 
@@ -66,22 +62,37 @@ class Approximation(Protocol[R_co]):
         """The same in a few words, for the progress display."""
 
 
-def best_answer(exact: Callable[[], R], approximation: Approximation[R], effort: Effort) -> R:
-    """The exact result, or the best that is known when the budget is spent."""
+def best_answer(
+    exact: Callable[[], R],
+    make_approximation: Callable[[], Approximation[R]],
+    pipeline: "Pipeline",
+    effort: Effort,
+) -> R:
+    """The exact result, or the best that is known when the budget is spent.
+
+    The approximation is made only if the exact result is slow, since its code takes time to load.
+    """
     if not is_worker():
         return exact()
     with Lanes() as lanes:
         lanes.start(_EXACT, exact)
-        return _Race(lanes, approximation, effort).run()
+        return _Race(lanes, make_approximation, pipeline, effort).run()
 
 
 class _Race(Generic[R]):
     """The state of one race."""
 
-    def __init__(self, lanes: Lanes, approximation: Approximation[R], effort: Effort) -> None:
+    def __init__(
+        self,
+        lanes: Lanes,
+        make_approximation: Callable[[], Approximation[R]],
+        pipeline: "Pipeline",
+        effort: Effort,
+    ) -> None:
         self._lanes = lanes
-        self._approximation = approximation
-        self._memory_limit = approximation.pipeline.options.memory
+        self._make_approximation = make_approximation
+        self._reductions = pipeline.reductions
+        self._memory_limit = pipeline.options.memory
         self._budget = effort.budget or math.inf
         self._patience = min(_SECONDS_OF_PATIENCE, _SHARE_OF_BUDGET_FOR_PATIENCE * self._budget)
         self._started = time.monotonic()
@@ -95,6 +106,10 @@ class _Race(Generic[R]):
         self._step = ""
         self._summary = ""
         self._errors: dict[Hashable, FaultbridgeError] = {}
+
+    @cached_property
+    def _approximation(self) -> Approximation[R]:
+        return self._make_approximation()
 
     def run(self) -> R:
         """Collect the news until there is nothing more to wait for."""
@@ -172,8 +187,7 @@ class _Race(Generic[R]):
     def _start_refinement(self, ready: "Preparation") -> None:
         from faultbridge.jobs.anytime.side_work import refine
 
-        reductions = self._approximation.pipeline.reductions
-        self._start(_BOUNDS, partial(refine, ready.subjects, reductions, self._deadline))
+        self._start(_BOUNDS, partial(refine, ready.subjects, self._reductions, self._deadline))
 
     def _start_simulations(self, ready: "Preparation") -> None:
         """One for each core, the last once a core is free for it. Without a budget none is used."""

@@ -1,10 +1,11 @@
 """`synthesize` for a tree that cannot be solved exactly in time.
 
-Its hard modules get local machines. Three subjects are then bounded: the tree under that strategy,
+Its hard modules get simple machines. Three subjects are then bounded: the tree under that strategy,
 in fixed order, and under the best of all strategies.
 """
 
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 from faultbridge.jobs.anytime.analysis import range_summary, weakest_method
@@ -15,9 +16,11 @@ from faultbridge.jobs.synthesis_result import SynthesisResult, result_of_search
 from faultbridge.measures.confidence import ConfidenceInterval
 from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Question
 from faultbridge.measures.hard_tree import HardTree, hard_as_a_whole, with_hard_modules
+from faultbridge.runtime import progress
 from faultbridge.synthesis.by_parts import plan_modules, systems_to_synthesize
 from faultbridge.synthesis.candidates import Candidate
 from faultbridge.synthesis.choices import check_observable
+from faultbridge.synthesis.hard_module import improved
 from faultbridge.synthesis.local_machines import LocalSynthesizer
 from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
 from faultbridge.synthesis.module_synthesis import ModuleSynthesizer
@@ -33,10 +36,12 @@ _QUICK_NEIGHBOURHOOD = 200
 _LARGE_NEIGHBOURHOOD = 2_000
 # Choices multiply the states, so a part is hard to synthesize long before it is hard to analyse.
 _HARD_STATES = 15_000
+# A module's life is of use to the system for about so many times the system's MTTF.
+_LIVES_THAT_COUNT = 3
 
 _LOCAL = (
-    "the gates of a module that is too large to solve keep to the fixed order, "
-    "as far as each can follow it by watching its nearest rivals"
+    "the gates of a module that is too large to solve follow simple rules, "
+    "which need not be the best"
 )
 _WORSE = (
     "this strategy has a shorter life than the true fixed order, which no small machine follows"
@@ -66,7 +71,7 @@ class ApproximateSynthesis:
         return self._as_a_whole(system, _Found(tuple(machines), "the first strategy"))
 
     def preparation(self) -> Preparation:
-        """The best machines wherever they can be had, and better local ones elsewhere."""
+        """The best machines wherever they can be had, and simple ones elsewhere."""
         solver = self.pipeline.part_solver
         system = system_to_search(self.pipeline)
         local = LocalSynthesizer(_LARGE_NEIGHBOURHOOD)
@@ -76,17 +81,19 @@ class ApproximateSynthesis:
         plan = plan_modules(fixed_order.lifetime, solver, hard=fixed_order.envelopes)
         synthesizer = ModuleSynthesizer(self.pipeline.reductions)
         machines = synthesizer.machines(systems_to_synthesize(plan), "free")
-        for module in fixed_order.modules.values():
-            machines += local.machines(module)
+        optimum = fixed_order.with_free_claims(plan.bound)
 
-        as_saved = self.pipeline.rewrite(strategy_of(machines))
-        under_strategy = with_hard_modules(self.pipeline.split(as_saved), solver, _HARD_STATES)
-        return self._prepared(
-            _Found(tuple(machines), "the strategy"),
-            under_strategy or hard_as_a_whole(as_saved, solver),
-            fixed_order,
-            optimum=fixed_order.with_free_claims(plan.bound),
-        )
+        def prepared(subject: str, of_hard_modules: list[list[SynthesizedMachine]]) -> Preparation:
+            found = _Found((*machines, *chain(*of_hard_modules)), subject)
+            return self._prepared(found, self._under(found), fixed_order, optimum)
+
+        modules = fixed_order.modules.values()
+        usual = [local.machines(module) for module in modules]
+        simple = prepared("the strategy", usual)
+        progress.offer(simple)  # in case there is no time for a better one
+        horizon = _LIVES_THAT_COUNT * fixed_order.lifetime.mttf("max")
+        better = [improved(*each, local, solver, horizon) for each in zip(usual, modules)]
+        return simple if better == usual else prepared("the better strategy", better)
 
     def result(self, ready: Preparation, known: Knowledge, notes: list[str]) -> SynthesisResult:
         """The result from what is known. Each MTTF but the upper bound is a lower bound."""
@@ -118,6 +125,13 @@ class ApproximateSynthesis:
     def summary(self, ready: Preparation, known: Knowledge) -> str:
         """The strategy's MTTF in a few words."""
         return f"MTTF {range_summary(known.range_of(ready.details.subject, MTTF))}"
+
+    def _under(self, found: _Found) -> HardTree:
+        """The tree under the machines as they are saved."""
+        solver = self.pipeline.part_solver
+        as_saved = self.pipeline.rewrite(strategy_of(found.machines))
+        in_parts = with_hard_modules(self.pipeline.split(as_saved), solver, _HARD_STATES)
+        return in_parts or hard_as_a_whole(as_saved, solver)
 
     def _as_a_whole(self, system: System, found: _Found) -> Preparation:
         solver = self.pipeline.part_solver

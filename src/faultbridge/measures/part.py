@@ -19,7 +19,7 @@ from faultbridge.measures.grid import ACCURACY, MEAN_LIVES, Floats, Grid, TimeSc
 from faultbridge.measures.lumping import lump
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
-from faultbridge.storm.matrix import Goal
+from faultbridge.storm.matrix import Goal, Matrix
 
 if TYPE_CHECKING:
     from faultbridge.storm.space import StateSpace
@@ -108,13 +108,13 @@ def solve_part(
     progress.report(f"solving the {space.size:,} states over {events}")
     conditions = [encoding.failed[output] for output in system.outputs]
     *has_failed, phases = space.table.evaluate([*conditions, encoding.phases])
-    patterns, pattern_of_state = _patterns(has_failed)
-    chain = lumped_chain(space, pattern_of_state, len(patterns), phases)
+    patterns, pattern_of_state = patterns_of(has_failed)
+    chain = lumped_chain(space.matrix(), space.initial, pattern_of_state, len(patterns), phases)
     mttf = _mttf_by_storm(space, chain.is_determined) if with_mttf else {}
     return Part(patterns, space.size, chain, mttf, is_counted=bool(to_build.symmetry))
 
 
-def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indices]:
+def patterns_of(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indices]:
     """The patterns, and the number of each state's. `has_failed` is indexed [output][state]."""
     if len(has_failed) == 1:
         return SINGLE_OUTPUT, has_failed[0].astype(np.intp)
@@ -123,14 +123,15 @@ def _patterns(has_failed: Sequence[NDArray[Any]]) -> tuple[list[Pattern], Indice
 
 
 def lumped_chain(
-    space: "StateSpace", pattern: Indices, pattern_count: int, phases: Indices
+    matrix: Matrix, initial: int, pattern: Indices, pattern_count: int, phases: Indices
 ) -> Chain:
+    """The chain of a state space, given each state's pattern and the phases passed in it."""
     # Phases tell states apart too, since the fault tolerance does not count them as failures.
     labels = pattern + pattern_count * phases
-    lumping = lump(space.matrix(), labels)
+    lumping = lump(matrix, labels)
     return chain_of(
         lumping.matrix,
-        initial=int(lumping.class_of[space.initial]),
+        initial=int(lumping.class_of[initial]),
         pattern=pattern[lumping.representatives],
         pattern_count=pattern_count,
         phases=phases[lumping.representatives],

@@ -18,6 +18,10 @@ T = TypeVar("T")
 
 LARGE_PART = 12  # events from which a process of its own pays for a part
 _MANY_PARTS = 20  # and small parts from which it pays for half of them
+# Parts that differ only in their rates are built as one model.
+_FEWEST_SIMILAR_PARTS = 4
+_MOST_SIMILAR_PARTS = 128
+_MOST_STATES_OF_SIMILAR_PARTS = 500
 
 
 class _PartKey(NamedTuple):
@@ -72,8 +76,30 @@ class PartSolver:
             )
             return replace(part, accuracy=self.accuracy)
 
-        self._solved |= side_by_side(unsolved, solve_one)
+        self._solved |= self._solve_similar(unsolved)
+        others = {key: system for key, system in unsolved.items() if key not in self._solved}
+        self._solved |= side_by_side(others, solve_one)
         return [self._solved[key] for key in keys]
+
+    def _solve_similar(self, systems: Mapping[_PartKey, System]) -> dict[_PartKey, Part]:
+        """Those of the parts that are small, and differ from several others only in their rates."""
+        if len(systems) < _FEWEST_SIMILAR_PARTS:
+            return {}
+        from faultbridge.measures.similar_parts import shape, solve_similar_parts
+
+        by_shape: dict[Hashable, list[_PartKey]] = {}
+        for key, system in systems.items():
+            is_plain = key.claims == "given" and not key.with_mttf
+            if is_plain and self.expected_states(system) <= _MOST_STATES_OF_SIMILAR_PARTS:
+                by_shape.setdefault(shape(system), []).append(key)
+        solved = {}
+        for keys in by_shape.values():
+            while len(keys) >= _FEWEST_SIMILAR_PARTS:
+                batch, keys = keys[:_MOST_SIMILAR_PARTS], keys[_MOST_SIMILAR_PARTS:]
+                parts = solve_similar_parts([systems[key] for key in batch], self.reductions)
+                for key, part in zip(batch, parts):
+                    solved[key] = replace(part, accuracy=self.accuracy)
+        return solved
 
 
 def side_by_side(systems: Mapping[Key, System], work: Callable[[Key], T]) -> dict[Key, T]:

@@ -33,3 +33,16 @@ class Matrix:
     def state_of_choice(self) -> Indices:
         """For each choice, the state that has it."""
         return np.repeat(np.arange(len(self.timed)), np.diff(self.first_choice))
+
+    def among(self, states: Indices) -> "Matrix":
+        """The transitions of some states, in rising order, which no transition leaves."""
+        is_kept = np.isin(self.state_of_choice, states)
+        entries = is_kept[self.choice]
+        choice_counts = np.diff(self.first_choice)[states]
+        return Matrix(
+            self.timed[states],
+            first_choice=np.append(0, np.cumsum(choice_counts)),
+            choice=np.searchsorted(np.flatnonzero(is_kept), self.choice[entries]),
+            target=np.searchsorted(states, self.target[entries]),
+            weight=self.weight[entries],
+        )

@@ -107,7 +107,8 @@ class Truncator:
         space = explore(truncated(self._encode(), cost_of, allowance, total_rate))
         is_beyond, has_failed = space.label(BEYOND_LABEL), space.label(FAILED_LABEL)
         pattern = np.select([is_beyond, has_failed], [_BEYOND, FAILED], WORKS)
-        chain = lumped_chain(space, pattern, len(_PATTERNS), phases=np.zeros_like(pattern))
+        no_phases = np.zeros_like(pattern)
+        chain = lumped_chain(space.matrix(), space.initial, pattern, len(_PATTERNS), no_phases)
         return TruncatedModule(Part(_PATTERNS, space.size, chain, mttf={}))
 
 

@@ -21,6 +21,16 @@ pip_install() {
     fi
 }
 
+# uv installs the tests' many packages in a third of pip's time. Only pip knows pip's settings, so it is the fallback.
+quick_install() {
+    pip_install uv
+    if "$venv/bin/uv" pip install --python "$venv/bin/python" -c "$locked" "$@" >"$venv/install.log" 2>&1; then
+        "$venv/bin/python" -m compileall -q -j 0 -x '/tests?/' "$venv/lib" >>"$venv/install.log" || true
+    else
+        pip_install "$@"
+    fi
+}
+
 prepare() {
     # The stamp says what was installed, and where: a change of either installs again.
     local stamp="$venv/installed-${1:-base}" wanted
@@ -33,7 +43,11 @@ prepare() {
         "$python" -m venv "$venv" >&2
     fi
     pip_install hatchling editables # the build tools first, so that their versions are the locked ones too
-    pip_install --no-build-isolation -e "$root${1:+[$1]}"
+    if [[ "${1:-}" == test ]]; then
+        quick_install --no-build-isolation -e "$root[test]"
+    else
+        pip_install --no-build-isolation -e "$root${1:+[$1]}"
+    fi
     "$venv/bin/python" -m compileall -q "$root/src" >&2 # also where Python is told to write no bytecode
     printf '%s' "$wanted" >"$stamp"
     printf '%s' "$wanted" >"$venv/installed-base"

@@ -1,5 +1,6 @@
 """Fixtures for all tests."""
 
+import gc
 import json
 from dataclasses import dataclass
 from pathlib import Path
@@ -66,3 +67,8 @@ def shared():
     if not (folder / "corpus").is_dir():
         pytest.skip("no corpus beside the checkout")
     return folder
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector the collected tests, here and in every forked worker."""
+    gc.freeze()

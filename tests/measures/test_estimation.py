@@ -85,6 +85,13 @@ def test_a_rare_failure_is_estimated_closely(monkeypatch, text, time, expected):
     assert_near(found, expected, relative_margin=0.05)
 
 
+def test_the_interval_leaves_room_for_survivors_that_no_run_has_shown(monkeypatch):
+    tree = whole("toplevel T; T csp A B; A lambda=1; B lambda=1;")
+    found = estimate(tree, Measure("unreliability", 16), monkeypatch)
+    assert found.value == 1
+    assert 0.999 < found.low < 1 - (1 + 16) * math.exp(-16)
+
+
 def test_only_the_hard_module_is_simulated(monkeypatch):
     """The rest multiplies the failure by 1e-12, which no run has to see."""
     ring = family("ring", 4)
@@ -119,6 +126,6 @@ def test_the_interval_is_students():
 
 def test_there_is_no_interval_while_a_few_runs_carry_all_weight():
     values = (2.0, 4.0) * 5
-    assert BatchMeans(values, (FailureWeights(100, 100),)).interval() is not None
-    assert BatchMeans(values, (FailureWeights(100, 1000),)).interval() is None
+    assert BatchMeans(values, (FailureWeights(100, 100, 900),)).interval() is not None
+    assert BatchMeans(values, (FailureWeights(100, 1000, 900),)).interval() is None
     assert BatchMeans(values[1:]).interval() is None

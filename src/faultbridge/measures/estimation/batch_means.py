@@ -1,6 +1,7 @@
 """The values that independent batches of runs give for one measure, and their interval."""
 
 import math
+import operator
 from dataclasses import dataclass
 from functools import cache
 from itertools import zip_longest
@@ -12,18 +13,28 @@ from faultbridge.measures.confidence import ConfidenceInterval
 
 _FEWEST_BATCHES = 10
 _FEWEST_FAILURES = 50  # with fewer, the mean of the batches is too skewed for an interval
+# Where hardly any run survives, the scatter says too little. If none does, this many are still to
+# be expected at the end of a 95 % interval.
+_FEW_SURVIVORS = 50
+_UNSEEN_SURVIVORS = -math.log(0.025)
 
 
 class FailureWeights(NamedTuple):
-    """The sum of the weights of a module's failed runs, and the sum of their squares."""
+    """The sums of the weights of a module's failed runs and of their squares, and its survivors."""
 
     total: float
     of_squares: float
+    survivors: int
 
     @property
     def effective_count(self) -> float:
         """How many failed runs of equal weight would tell as much."""
         return self.total * (self.total / self.of_squares) if self.of_squares else 0.0
+
+    @property
+    def unseen_share(self) -> float:
+        """The share of the runs that may survive without the scatter showing it."""
+        return _UNSEEN_SURVIVORS / self.effective_count if self.survivors < _FEW_SURVIVORS else 0.0
 
 
 @dataclass(frozen=True)
@@ -34,10 +45,8 @@ class BatchMeans:
     failures: tuple[FailureWeights, ...] = ()
 
     def __add__(self, other: "BatchMeans") -> "BatchMeans":
-        pairs = zip_longest(self.failures, other.failures, fillvalue=FailureWeights(0, 0))
-        failures = [
-            FailureWeights(a.total + b.total, a.of_squares + b.of_squares) for a, b in pairs
-        ]
+        pairs = zip_longest(self.failures, other.failures, fillvalue=FailureWeights(0, 0, 0))
+        failures = [FailureWeights(*map(operator.add, one, another)) for one, another in pairs]
         return BatchMeans(self.values + other.values, tuple(failures))
 
     def interval(self) -> ConfidenceInterval | None:
@@ -51,6 +60,7 @@ class BatchMeans:
         mean = float(np.mean(self.values))
         scatter = mean * float(np.std(np.array(self.values) / mean, ddof=1)) if mean else 0.0
         margin = _student_quantile(count - 1) * scatter / math.sqrt(count)
+        margin += mean * sum(each.unseen_share for each in self.failures)
         return ConfidenceInterval(mean, mean - margin, mean + margin)
 
     def relative_margin(self) -> float:

@@ -45,7 +45,8 @@ class SampledModule:
     def failures(self) -> FailureWeights:
         """The weights of the runs that failed."""
         weights = self.outcomes.weights[np.isfinite(self.outcomes.times)]
-        return FailureWeights(float(weights.sum()), float(weights @ weights))
+        survivors = len(self.outcomes.times) - len(weights)
+        return FailureWeights(float(weights.sum()), float(weights @ weights), survivors)
 
     def at(self, times: Floats, goal: Goal) -> Floats:
         """The estimates of its reliability and its unreliability at these times."""

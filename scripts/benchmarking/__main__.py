@@ -6,9 +6,10 @@ from pathlib import Path
 
 import coupled
 
-from benchmarking.jobs import COLUMNS, JOBS, MEF_SUFFIXES, Row, Task
+from benchmarking.jobs import COLUMNS, JOBS, Row, Task
 from benchmarking.process import Caps, Run, median_run
 from benchmarking.summary import plot, totals
+from faultbridge.runtime.file_kinds import MEF_SUFFIXES
 
 COLUMN_WIDTH = 18
 COUPLED_SIZES = {coupled.buses: (14, 100, 1000), coupled.pool: (8, 32), coupled.ring: (8, 16, 40)}

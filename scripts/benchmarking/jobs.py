@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
+from faultbridge.runtime.file_kinds import MEF_SUFFIXES
+
 Row = dict[str, Any]  # a line of the table, by column
 
-MEF_SUFFIXES = (".xml", ".opsa")
 APPROXIMATION_ERROR = 0.01
 
 # Storm logs to standard output, so its result gets a line of its own.

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 import psutil
 
-MEGABYTE = 2**20
+from faultbridge.runtime.memory import MEGABYTE
 
 
 class Caps(NamedTuple):

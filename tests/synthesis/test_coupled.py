@@ -25,7 +25,7 @@ def assert_figures_hold(found, text):
 @pytest.fixture
 def pools_are_counted(monkeypatch):
     """Every pool is counted, however small. The list has those that were."""
-    for name in ("_LEAST_STATES_FOR_COUNTING", "_LEAST_SAVING", "_LEAST_STATES_FOR_A_LOSS"):
+    for name in ("LEAST_STATES_FOR_COUNTING", "LEAST_SAVING", "_LEAST_STATES_FOR_A_LOSS"):
         monkeypatch.setattr(module_synthesis, name, 0)
     pools = []
     make = module_synthesis.pool_machine

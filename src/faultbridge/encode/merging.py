@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from faultbridge.encode.expr import REAL_ZERO, all_of, any_of, ite, total
+from faultbridge.encode.expr import REAL_ZERO, Expr, all_of, any_of, ite, total
 from faultbridge.encode.model import Command, Model
 from faultbridge.encode.race import factored
 
@@ -31,15 +31,21 @@ def _is_worth_merging(group: list[Command]) -> bool:
 
 
 def _merged(group: list[Command], number: int) -> Command:
-    """One command that is enabled where any of the group is, with the sum of their rates."""
     first = group[0]
     label = f"{first.label}, or one of {len(group) - 1} other steps with the same result"
+    guard, rate = guard_and_rate_of_any(group)
+    action = f"merged{number}" if rate is None else None
+    return Command(label, guard, first.branches, rate, action)
+
+
+def guard_and_rate_of_any(group: list[Command]) -> tuple[Expr, Expr | None]:
+    """The condition that any of these commands is enabled, and the sum of their rates, if timed."""
     common, own_conditions = factored([command.guard for command in group])
     guard = all_of([*common, any_of(own_conditions)])
-    if first.rate is None:
-        return Command(label, guard, first.branches, action=f"merged{number}")
+    if group[0].rate is None:
+        return guard, None
     rates = []
     for command, condition in zip(group, own_conditions):
         assert command.rate is not None
         rates.append(ite(condition, command.rate, REAL_ZERO))
-    return Command(label, guard, first.branches, total(rates))
+    return guard, total(rates)

@@ -12,21 +12,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from faultbridge.encode.expr import (
-    FALSE,
-    REAL_ZERO,
-    ZERO,
-    Expr,
-    all_of,
-    any_of,
-    binary,
-    conjuncts,
-    const,
-    equals,
-    ite,
-    operands_first,
-    total,
-)
+from faultbridge.encode.expr import FALSE, Expr, all_of, binary, const, equals, ite, operands_first
+from faultbridge.encode.merging import guard_and_rate_of_any
 from faultbridge.encode.model import FAILED_LABEL, Branch, Command, Model, Variable
 from faultbridge.encode.tree import CommandKind, Encoding
 
@@ -122,9 +109,6 @@ def _merged(timed: list[Command], condition: Expr, branch: Branch) -> list[Comma
     """One command that takes this branch whenever any of these would have been taken."""
     if not timed:
         return []
-    guards = [conjuncts(command.guard) for command in timed]
-    common = [term for term in guards[0] if all(term in terms for terms in guards)]
-    own = [all_of(term for term in terms if term not in common) for terms in guards]
-    rate = total(ite(holds, each.rate or ZERO, REAL_ZERO) for holds, each in zip(own, timed))
-    guard = all_of([condition, *common, any_of(own)])
+    any_is_enabled, rate = guard_and_rate_of_any(timed)
+    guard = condition & any_is_enabled
     return [] if guard is FALSE else [Command("the run goes beyond", guard, (branch,), rate)]

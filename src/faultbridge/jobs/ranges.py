@@ -21,7 +21,7 @@ def mttf_range(lifetime: Lifetime, pipeline: Pipeline) -> tuple[Range, bool]:
     if lifetime.is_one_part or math.isclose(by_parts.min, by_parts.max, rel_tol=_SAME_MTTF):
         return by_parts, False
     split = lifetime.split
-    is_markovian = not any(event.distribution for event in split.system.events)
+    is_markovian = split.system.is_markovian
     if not is_markovian or lifetime.margin or lifetime.estimated_states() > AFFORDABLE_STATES:
         return by_parts, True
     whole = pipeline.solve(split.merged([split.top]))

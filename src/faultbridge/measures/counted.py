@@ -13,8 +13,8 @@ from faultbridge.tree.semantics.system import System
 Claims = Literal["given", "free"]
 
 # Sorting the copies is a step of its own, so it pays only if the states become this much fewer.
-_LEAST_SAVING = 8
-_LEAST_STATES = 3_000
+LEAST_SAVING = 8
+LEAST_STATES_FOR_COUNTING = 3_000
 
 
 class CountedSystem(NamedTuple):
@@ -37,8 +37,8 @@ def counted(system: System, claims: Claims, reductions: Reductions) -> CountedSy
     """The system with what is worth counting in it, which may be nothing."""
     named = CountedSystem(system)
     named_states = named.expected_states
-    if not reductions.coupling or named_states < _LEAST_STATES:
+    if not reductions.coupling or named_states < LEAST_STATES_FOR_COUNTING:
         return named
     system = with_counting_machines(system)
     with_symmetry = CountedSystem(system, symmetry_of(system, free_claims=claims == "free"))
-    return with_symmetry if _LEAST_SAVING * with_symmetry.expected_states <= named_states else named
+    return with_symmetry if LEAST_SAVING * with_symmetry.expected_states <= named_states else named

@@ -28,9 +28,8 @@ def with_countable_modules(split: Split, solver: PartSolver, solved: Collection[
         is_large = len(part.outputs) > 1 and states_by_shape(part) >= LEAST_COUPLED_STATES
         if is_large and solver.reductions.coupling:
             module = split.system.subsystem([split.module_of[number]])
-            is_markovian = not any(event.distribution for event in module.events)
             is_smaller = 2 * solver.expected_states(module) < solver.expected_states(part)
-            if is_markovian and is_smaller and module.nodes.keys().isdisjoint(solved):
+            if module.is_markovian and is_smaller and module.nodes.keys().isdisjoint(solved):
                 roots.add(module.outputs[0])
     return split.merged(roots)
 
@@ -66,9 +65,8 @@ def conditioned_modules(
 def has_affordable_bound(module: System, solver: PartSolver) -> bool:
     """Whether a module with free claims can be solved, by conditioning or as one state space."""
     states = solver.expected_states(module, "free")
-    is_markovian = not any(event.distribution for event in module.events)
     if states < _LEAST_STATES_FOR_BOUNDS:
-        return is_markovian
+        return module.is_markovian
     return _conditioned(module, "free", solver, states) is not None
 
 

@@ -176,7 +176,7 @@ def _can_be_built(fixed_order: Lifetime, root: str, hard: Collection[str]) -> bo
     if root not in split.logic and root not in fixed_order.modules:
         return True  # the module is a single part, and has no smaller form
     module = split.system.subsystem([root])
-    if any(event.distribution for event in module.events):
+    if not module.is_markovian:
         return False
     if not module.nodes.keys().isdisjoint(hard):
         return False

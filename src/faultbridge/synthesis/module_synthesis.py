@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
+from faultbridge.measures.counted import LEAST_SAVING, LEAST_STATES_FOR_COUNTING
 from faultbridge.measures.part import Claims
 from faultbridge.measures.part_solver import side_by_side
 from faultbridge.reduce.modules.signature import signature
@@ -23,8 +24,6 @@ from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
 
-_LEAST_STATES_FOR_COUNTING = 3_000
-_LEAST_SAVING = 8
 _LEAST_STATES_FOR_A_LOSS = 300_000  # with fewer, a machine that may miss the optimum is not made
 
 
@@ -130,8 +129,8 @@ class ModuleSynthesizer:
 def pool_worth_counting(system: System, claims: Claims) -> CountedPool | None:
     """The system's pool, if its machine is better found with the gates and spares counted."""
     named_states = states_by_shape(system)
-    pool = counted_pool(system, claims) if named_states > _LEAST_STATES_FOR_COUNTING else None
-    if pool is None or _LEAST_SAVING * pool.counted.expected_states > named_states:
+    pool = counted_pool(system, claims) if named_states > LEAST_STATES_FOR_COUNTING else None
+    if pool is None or LEAST_SAVING * pool.counted.expected_states > named_states:
         return None
     return pool if pool.has_one_role or named_states > _LEAST_STATES_FOR_A_LOSS else None
 

@@ -72,7 +72,7 @@ def review_effects(
 
 def _effects_in(system: System) -> ReviewedEffects:
     """The whole tree if it is small enough, or else one of each kind of subsystem."""
-    if _is_markovian(system) and len(system.events) <= MAX_EFFECT_EVENTS:
+    if system.is_markovian and len(system.events) <= MAX_EFFECT_EVENTS:
         whole = _analyse_first([system])
         if whole is not None:
             return ReviewedEffects((whole,), is_whole_tree=True)
@@ -125,10 +125,6 @@ def _small_subsystems(system: System) -> dict[str, System]:
         if gate.name in system.outputs or not all(child in small for child in child_gates):
             continue
         subsystem = system.subsystem([gate.name])
-        if _is_markovian(subsystem) and len(subsystem.events) <= _MAX_SUBSYSTEM_EVENTS:
+        if subsystem.is_markovian and len(subsystem.events) <= _MAX_SUBSYSTEM_EVENTS:
             small[gate.name] = subsystem
     return small
-
-
-def _is_markovian(system: System) -> bool:
-    return not any(event.distribution for event in system.events)

@@ -77,7 +77,7 @@ def can_be_truncated(module: System) -> bool:
     def is_drawn(event: Event) -> bool:
         return event.prob is not None and 0 < event.prob < 1
 
-    if module.gates([Kind.NOT]) or any(event.distribution for event in module.events):
+    if module.gates([Kind.NOT]) or not module.is_markovian:
         return False
     return sum(map(is_drawn, module.events)) <= _MOST_DRAWS
 

@@ -96,6 +96,11 @@ class System:
         """The basic events."""
         return [node for node in self.nodes.values() if isinstance(node, Event)]
 
+    @property
+    def is_markovian(self) -> bool:
+        """Whether no event has a Weibull or log-normal lifetime."""
+        return not any(event.distribution for event in self.events)
+
     def gates(self, kinds: Iterable[Kind]) -> list[Gate]:
         """The gates of some kinds, in the order of evaluation."""
         return gates_among(self.nodes, kinds)

@@ -99,7 +99,7 @@ def _conditioned_on(
     causes = system.subsystem([*events, *subtrees])
     if not 0 < len(causes.outputs) <= _MOST_CAUSES or not _failures_tell_all(system, exposed):
         return None
-    if any(event.distribution for event in causes.events):
+    if not causes.is_markovian:
         return None
     if free_claims and _causes_choose(system, causes, subtrees):
         return None

@@ -103,7 +103,7 @@ class PlainEvents:
         """The block of the event with this name."""
         event = self._system.nodes[name]
         assert isinstance(event, Event)
-        law = (event.rate, event.prob, event.distribution)
+        law = (event.rate, event.phases, event.prob, event.distribution)
         return self._known.setdefault(law, PlainEvent(event))
 
 

@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from faultbridge.recovery.automaton import Actions, Automaton, Claim, Guard, Transition
 from faultbridge.recovery.minimize import minimize_automaton
 from faultbridge.reduce.modules.static_top import INTERNAL
-from faultbridge.runtime.graphs import connected, reachable
+from faultbridge.runtime.graphs import reachable
 from faultbridge.synthesis.event_sets import EventSets, count_rounds
 from faultbridge.synthesis.machine import SynthesizedMachine
-from faultbridge.tree.model import Event, Gate, Kind
+from faultbridge.tree.model import Event, Gate
+from faultbridge.tree.semantics.ordering import pools_of_rivals
 from faultbridge.tree.semantics.system import System
 
 _MOST_SPARES_FOLLOWED = 12
@@ -30,17 +31,10 @@ _Holdings = tuple[tuple[str, ...] | None, ...]
 
 def plain_rivalries(module: System) -> list[list[Gate]]:
     """The groups of gates that are linked by their spares, if all their units are single events."""
-    gates = {gate.name: gate for gate in module.gates([Kind.SPARE])}
-    position = {name: number for number, name in enumerate(gates)}
-    links = [
-        (gate.name, module.spare_gates_of(unit)[0].name)
-        for gate in gates.values()
-        for unit in gate.children
-    ]
     rivalries = []
-    for names in connected(gates, links):
-        rivals = [gates[name] for name in sorted(names, key=position.__getitem__)]
-        if len(rivals) > 1 and all(_is_plain(gate, module) for gate in rivals):
+    for names in pools_of_rivals(module):
+        rivals = [module.gate(name) for name in names]
+        if all(_is_plain(gate, module) for gate in rivals):
             rivalries.append(rivals)
     return rivalries
 

@@ -34,7 +34,7 @@ from faultbridge.encode.tree.encoding import Effect
 from faultbridge.encode.tree.plan import EncodingPlan
 from faultbridge.encode.tree.state import SymbolicState, any_state
 from faultbridge.encode.tree.variables import VariableKey, VariableKind
-from faultbridge.tree.model import Event, Kind
+from faultbridge.tree.model import Event
 from faultbridge.tree.semantics.symmetry import Copy, CountingMachine, Interchangeable, Symmetry
 
 _OF_NO_NODE = (VariableKind.MACHINE, VariableKind.STAGE)
@@ -94,10 +94,7 @@ class Counting:
     def sorting_step(self) -> Branch:
         """The branch that sorts every group and counts its copies."""
         state = any_state(self._plan)
-        keys = {}
-        for group in self._groups:
-            sort = self._sort_spares if group.gates else self._sort_copies
-            keys[group] = sort(group, state)
+        keys = {group: self._sort(group, state) for group in self._groups}
         updates = {self._is_sorted.name: TRUE}
         for key, value in state.changes.items():
             if value is not self._plan.unchanged[key]:
@@ -129,28 +126,19 @@ class Counting:
 
     def _is_gate_with_own_primary(self, copy: Copy) -> bool:
         system = self._plan.system
-        gate = system.nodes[copy.nodes[0]]
-        if gate.kind is not Kind.SPARE or copy.nodes[1:] != gate.children[:1] or copy.machines:
+        if not copy.is_gate_with_primary(system):
             return False
-        primary = system.nodes[copy.nodes[1]]
+        gate, primary = (system.nodes[name] for name in copy.nodes)
         watching = [each for each in system.machines or () if primary.name in each.events]
         return (
             isinstance(primary, Event)
             and primary.phases == 1
-            and system.activating_units(gate.name) is None
             and system.affected(primary.name) == [gate.name]
             and all(isinstance(machine, CountingMachine) for machine in watching)
         )
 
-    def _sort_copies(self, group: Interchangeable, state: SymbolicState) -> list[Expr]:
-        digits = [self._digits(group, copy, state) for copy in group.copies]
-        keys = in_rising_order([packed(each) for each in digits])
-        for copy, key in zip(group.copies, keys):
-            self._unpack(copy, key, digits[0], state)
-        return keys
-
-    def _sort_spares(self, group: Interchangeable, state: SymbolicState) -> list[Expr]:
-        """Sort equal spares by their holders, and tell each holder where its spare has gone."""
+    def _sort(self, group: Interchangeable, state: SymbolicState) -> list[Expr]:
+        """Sort a group's copies. If they are spares, tell each holder where its own has gone."""
         digits = [self._digits(group, copy, state) for copy in group.copies]
         keys = in_rising_order([packed(each) for each in digits])
         holders = [self._unpack(c, key, digits[0], state) for c, key in zip(group.copies, keys)]

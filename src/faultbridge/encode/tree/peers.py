@@ -2,8 +2,7 @@
 
 from collections.abc import Hashable
 
-from faultbridge.runtime.graphs import connected
-from faultbridge.tree.model import PRIORITY, STATIC, Gate, Kind
+from faultbridge.tree.model import PRIORITY, STATIC, Gate
 from faultbridge.tree.semantics.structure import Structure
 
 
@@ -14,14 +13,9 @@ def peer_keys(structure: Structure) -> dict[str, Hashable]:
     that have these parents too.
     """
     system = structure.system
-    gates = {gate.name: gate for gate in system.gates([Kind.SPARE])}
-    rivalries = []
-    first_to_list: dict[str, str] = {}
-    for name, gate in gates.items():
-        rivalries += [(name, first_to_list.setdefault(unit, name)) for unit in gate.children]
     keys: dict[str, Hashable] = {}
-    for pool in connected(gates, rivalries):
-        key, *others = {_who_depends_on(gates[name], structure) for name in pool}
+    for pool in system.rival_groups:
+        key, *others = {_who_depends_on(system.gate(name), structure) for name in pool}
         if key is not None and not others:
             keys.update(dict.fromkeys(pool, key))
     return keys

@@ -7,7 +7,7 @@ spare gates that compete for spares. Each of these is called an *arbiter* here.
 from collections.abc import Iterable, Mapping
 from functools import partial
 
-from faultbridge.runtime.graphs import connected, reachable
+from faultbridge.runtime.graphs import reachable
 from faultbridge.tree.model import (
     FORWARDING,
     PRIORITY,
@@ -34,7 +34,7 @@ def ordered_dependents(structure: Structure) -> set[str]:
     arbiters_above = _arbiters_above(system)
     follows_at_once = partial(_follows_at_once, system, candidates)
     ordered = {name for name in candidates if system.restrictions_on(name)}
-    for first_events in _starts_of_instants(system):
+    for first_events in starts_of_instants(system):
         reached = reachable(first_events, follows_at_once)
         events = [name for name in reached if isinstance(system.nodes[name], Event)]
         ordered |= candidates.intersection(_with_common_arbiter(events, arbiters_above))
@@ -58,24 +58,18 @@ def _arbiters_above(system: System) -> dict[str, int]:
     """For each node, a bit mask of the arbiters above it."""
     single_gates = [[gate.name] for gate in system.gates(PRIORITY | RESTRICTION)]
     masks = dict.fromkeys(system.nodes, 0)
-    for bit, gates in enumerate([*_pools(system), *single_gates]):
+    for bit, gates in enumerate([*pools_of_rivals(system), *single_gates]):
         for name in children_first(system.nodes, gates):
             masks[name] |= 1 << bit
     return masks
 
 
-def _pools(system: System) -> list[list[str]]:
+def pools_of_rivals(system: System) -> list[list[str]]:
     """The groups of two or more spare gates that are linked by common units."""
-    spare_gates = system.gates([Kind.SPARE])
-    rivalries: list[tuple[str, str]] = []
-    for gate in spare_gates:
-        for unit in gate.children:
-            rivalries += [(gate.name, rival.name) for rival in system.spare_gates_of(unit)]
-    groups = connected([gate.name for gate in spare_gates], rivalries)
-    return [group for group in groups if len(group) > 1]
+    return [group for group in system.rival_groups if len(group) > 1]
 
 
-def _starts_of_instants(system: System) -> list[list[str]]:
+def starts_of_instants(system: System) -> list[list[str]]:
     """The events with which an instant can start: all those of time 0, or any single other one."""
     time_zero = [event.name for event in system.events if event.prob]
     later = [[event.name] for event in system.events if event.fails_over_time]

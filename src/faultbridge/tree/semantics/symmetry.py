@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from faultbridge.tree.semantics.system import ClaimLike, TransitionLike
+from faultbridge.tree.model import Event, Kind
+from faultbridge.tree.semantics.system import ClaimLike, System, TransitionLike
 
 _FREE = "\x1ffree "
 
@@ -14,6 +15,14 @@ class Copy(NamedTuple):
 
     nodes: tuple[str, ...]
     machines: tuple[int, ...] = ()
+
+    def is_gate_with_primary(self, system: System) -> bool:
+        """Whether it is only an always active spare gate and the event that is its primary."""
+        gate = system.nodes[self.nodes[0]]
+        if gate.kind is not Kind.SPARE or self.nodes[1:] != gate.children[:1] or self.machines:
+            return False
+        is_always_active = system.activating_units(gate.name) is None
+        return is_always_active and isinstance(system.nodes[self.nodes[1]], Event)
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Protocol
 
 from faultbridge.runtime.errors import InputError, quoted
-from faultbridge.runtime.graphs import reachable
+from faultbridge.runtime.graphs import connected, reachable
 from faultbridge.tree.model import (
     DEPENDENCY,
     DYNAMIC,
@@ -121,6 +121,21 @@ class System:
     def spare_gates_of(self, unit: str) -> list[Gate]:
         """The spare gates that list a unit."""
         return [gate for gate in self.users[unit] if gate.kind is Kind.SPARE]
+
+    @cached_property
+    def rival_groups(self) -> list[list[str]]:
+        """The spare gates in groups that are linked by common units, in the order of evaluation.
+
+        A gate without a rival is a group of its own.
+        """
+        gates = self.gates([Kind.SPARE])
+        first_to_list: dict[str, str] = {}
+        links = []
+        for gate in gates:
+            for unit in gate.children:
+                links.append((gate.name, first_to_list.setdefault(unit, gate.name)))
+        groups = connected([gate.name for gate in gates], links)
+        return [sorted(group, key=self._position.__getitem__) for group in groups]
 
     def dependencies_on(self, name: str) -> list[Gate]:
         """The dependencies of which an event is a dependent."""

@@ -7,7 +7,8 @@ a restriction lets fail only in part. A swap has to keep those orders.
 from collections.abc import Iterable, Mapping, Sequence
 
 from faultbridge.runtime.graphs import connected, reachable
-from faultbridge.tree.model import FORWARDING, RESTRICTION, Event, Kind, children_first
+from faultbridge.tree.model import FORWARDING, RESTRICTION, Event, children_first
+from faultbridge.tree.semantics.ordering import pools_of_rivals, starts_of_instants
 from faultbridge.tree.semantics.system import System
 
 
@@ -44,17 +45,13 @@ class Precedence:
 
 def _races(system: System) -> list[tuple[str, ...]]:
     """The rival spare gates that can lose different units at one instant."""
-    gates = system.gates([Kind.SPARE])
-    links = [(g.name, system.spare_gates_of(unit)[0].name) for g in gates for unit in g.children]
-    pools = [set(pool) for pool in connected([gate.name for gate in gates], links) if len(pool) > 1]
+    pools = pools_of_rivals(system)
     pool_of = {name: number for number, pool in enumerate(pools) for name in pool}
     if not pools:
         return []
     position = {name: number for number, name in enumerate(system.nodes)}
-    starts = [[event.name] for event in system.events if event.fails_over_time]
-    starts.append([event.name for event in system.events if event.prob])
     races = set()
-    for first_events in starts:
+    for first_events in starts_of_instants(system):
         units_by_pool: dict[int, list[str]] = {}
         for name in reachable(first_events, lambda name: _follows_at_once(system, name)):
             for gate in system.spare_gates_of(name)[:1]:

@@ -105,16 +105,9 @@ class _CopyFinder:
         That is so if each is a spare gate with its primary: all that race have lost that, and so
         are in the same state.
         """
-        nodes, machines = copies[0]
-        gate = self._system.nodes[nodes[0]]
-        if gate.kind is not Kind.SPARE or nodes[1:] != gate.children[:1] or machines:
+        if not copies[0].is_gate_with_primary(self._system):
             return False
-        is_always_active = self._system.activating_units(gate.name) is None
-        has_plain_primary = isinstance(self._system.nodes[nodes[1]], Event)
-        gates = [copy.nodes[0] for copy in copies]
-        return (
-            is_always_active and has_plain_primary and self._precedence.are_served_in_one_go(gates)
-        )
+        return self._precedence.are_served_in_one_go([copy.nodes[0] for copy in copies])
 
 
 def _nodes_of(group: Interchangeable) -> set[str]:

@@ -5,12 +5,13 @@ works for ever.
 """
 
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
 from faultbridge.encode.model import FAILED_LABEL
-from faultbridge.encode.tree import Reductions
+from faultbridge.encode.tree import Encoding, Reductions
 from faultbridge.encode.truncation import BEYOND_LABEL, CostOfRate, costs_by_probability, truncated
 from faultbridge.measures.arithmetic import FAILED, SINGLE_OUTPUT, WORKS
 from faultbridge.measures.bounds.rates import highest_total_rate
@@ -87,9 +88,8 @@ class Truncator:
 
     def __init__(self, module: System, claims: Claims, reductions: Reductions) -> None:
         self._module = module
-        self._encode = cache(
-            lambda: counted(module, claims, reductions).encoding(claims, reductions)
-        )
+        self._claims = claims
+        self._reductions = reductions
 
     def by_probability(self, horizon: float, allowance: int) -> TruncatedModule:
         """The states that are most probable within the `horizon`, up to this cost."""
@@ -100,11 +100,19 @@ class Truncator:
         """The states up to this many failures."""
         return self._built(lambda _: 1, count)
 
+    @cached_property
+    def _encoding(self) -> Encoding:
+        to_build = counted(self._module, self._claims, self._reductions)
+        return to_build.encoding(self._claims, self._reductions)
+
+    @cached_property
+    def _total_rate(self) -> Fraction:
+        return highest_total_rate(self._module)
+
     def _built(self, cost_of: CostOfRate, allowance: int) -> TruncatedModule:
         from faultbridge.storm.space import explore
 
-        total_rate = highest_total_rate(self._module)
-        space = explore(truncated(self._encode(), cost_of, allowance, total_rate))
+        space = explore(truncated(self._encoding, cost_of, allowance, self._total_rate))
         is_beyond, has_failed = space.label(BEYOND_LABEL), space.label(FAILED_LABEL)
         pattern = np.select([is_beyond, has_failed], [_BEYOND, FAILED], WORKS)
         no_phases = np.zeros_like(pattern)

@@ -44,7 +44,7 @@ class SampledModule:
     @property
     def failures(self) -> FailureWeights:
         """The weights of the runs that failed."""
-        weights = self.outcomes.weights[np.isfinite(self.outcomes.times)]
+        weights = self.outcomes.weights[self.outcomes.has_failed]
         survivors = len(self.outcomes.times) - len(weights)
         return FailureWeights(float(weights.sum()), float(weights @ weights), survivors)
 

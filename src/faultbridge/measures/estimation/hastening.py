@@ -69,7 +69,7 @@ def _hazards_within(sampler: Sampler, horizon: float) -> Floats:
 
 
 def _failures(trial: RunOutcomes) -> int:
-    return int(np.isfinite(trial.times).sum())
+    return int(trial.has_failed.sum())
 
 
 def _factors_in_failed_runs(trials: list[RunOutcomes]) -> Floats:
@@ -82,7 +82,7 @@ def _factors_in_failed_runs(trials: list[RunOutcomes]) -> Floats:
     exposure: Floats | float = 0.0
     for trial in trials:
         assert trial.steps is not None and trial.exposure is not None
-        has_failed = np.isfinite(trial.times)
+        has_failed = trial.has_failed
         weights = _as_counts(trial.weights[has_failed])
         steps = steps + trial.steps[:, has_failed] @ weights
         exposure = exposure + trial.exposure[:, has_failed] @ weights

@@ -33,6 +33,11 @@ class RunOutcomes(NamedTuple):
     steps: Floats | None
     exposure: Floats | None
 
+    @property
+    def has_failed(self) -> Flags:
+        """For each run, whether it failed."""
+        return np.isfinite(self.times)
+
 
 @dataclass
 class _Running:

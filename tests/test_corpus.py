@@ -9,7 +9,7 @@ import faultbridge
 from faultbridge import InputError, Options
 from faultbridge.jobs.analyze import analyze_tree
 from faultbridge.jobs.pipeline import load_tree
-from faultbridge.jobs.synthesize import synthesize_tree
+from faultbridge.jobs.synthesize import SynthesisRequest, synthesize_tree
 from faultbridge.runtime.files import read_source
 from faultbridge.tree.formats.read import parse_tree, read_tree
 from faultbridge.tree.formats.write import to_galileo, to_json
@@ -66,7 +66,7 @@ def test_nddft_reference(shared, pattern):
             ), row
         if row["mttf_optimal_exact"]:
             assert (
-                str(synthesize_tree(tree, Options(), exact=True).mttf_exact)
+                str(synthesize_tree(tree, Options(), SynthesisRequest(exact=True)).mttf_exact)
                 == row["mttf_optimal_exact"]
             ), row
 

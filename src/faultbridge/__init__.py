@@ -24,6 +24,7 @@ if _TYPE_CHECKING:
     from faultbridge.jobs.crosscheck.run import crosscheck
     from faultbridge.jobs.effects import EffectsResult, failure_effects
     from faultbridge.jobs.examples import ExamplesResult, examples
+    from faultbridge.jobs.explain import ExplainResult, explain
     from faultbridge.jobs.export import ExportResult
     from faultbridge.jobs.fmea import FmeaResult, fmea
     from faultbridge.jobs.minimize import MinimizeResult, minimize
@@ -52,6 +53,7 @@ _NAMES_BY_MODULE = {
     "jobs.crosscheck.run": ["crosscheck"],
     "jobs.effects": ["EffectsResult", "failure_effects"],
     "jobs.examples": ["ExamplesResult", "examples"],
+    "jobs.explain": ["ExplainResult", "explain"],
     "jobs.export": ["ExportResult"],
     "jobs.fmea": ["FmeaResult", "fmea"],
     "jobs.minimize": ["MinimizeResult", "minimize"],
@@ -80,6 +82,7 @@ __all__ = [
     "EffectsResult",
     "Estimate",
     "ExamplesResult",
+    "ExplainResult",
     "ExportResult",
     "FaultbridgeError",
     "FmeaResult",
@@ -102,6 +105,7 @@ __all__ = [
     "codegen",
     "crosscheck",
     "examples",
+    "explain",
     "export",
     "failure_effects",
     "fmea",

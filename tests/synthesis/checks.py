@@ -5,7 +5,7 @@ from support.oracle import Oracle, system
 
 from faultbridge import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.synthesize import synthesize_tree
+from faultbridge.jobs.synthesize import SynthesisRequest, synthesize_tree
 from faultbridge.runtime.files import Source
 from faultbridge.synthesis.machine import strategy_of
 from faultbridge.synthesis.search import find_best_strategy
@@ -30,7 +30,7 @@ def search(text, scope="auto", reduce=True, **arguments):
 
 def synthesize(text, reduce=True, **arguments):
     steps = pipeline(text, reduce)
-    return synthesize_tree(steps.tree, steps.options, **arguments)
+    return synthesize_tree(steps.tree, steps.options, SynthesisRequest(**arguments))
 
 
 def near(value):
@@ -63,7 +63,7 @@ def attained(found, text):
 def answers(found):
     """For each guard, what a result's rules say in any state."""
     by_guard = {}
-    for table in found._rules:
+    for table in found._tables:
         for rule in table:
             if rule.answer():
                 by_guard.setdefault(" ".join(rule.guard), set()).add(rule.answer())

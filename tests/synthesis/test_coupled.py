@@ -3,14 +3,14 @@
 import pytest
 from support.coupled_trees import family, pipeline_of, tree_with_causes, unreduced
 
-from faultbridge.jobs.synthesize import synthesize_tree
+from faultbridge.jobs.synthesize import SynthesisRequest, synthesize_tree
 from faultbridge.measures import coupled_modules
 from faultbridge.synthesis import by_parts, module_synthesis, search
 
 
 def synthesized(text, scope="auto"):
     pipeline = pipeline_of(text)
-    return synthesize_tree(pipeline.tree, pipeline.options, scope)
+    return synthesize_tree(pipeline.tree, pipeline.options, SynthesisRequest(scope=scope))
 
 
 def assert_figures_hold(found, text):

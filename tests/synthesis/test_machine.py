@@ -2,7 +2,7 @@
 
 from faultbridge.recovery.automaton import Automaton, Claim, Transition
 from faultbridge.synthesis.machine import SynthesizedMachine
-from faultbridge.synthesis.rules import Rule, rules
+from faultbridge.synthesis.transition_table import TableRow, table_rows
 
 
 def machine(events, *transitions, declines):
@@ -23,7 +23,7 @@ def test_rules_go_from_short_guards_to_long_ones():
     """Merged states can claim and decline on one input; the claim is what the machine does."""
     declines = {(0, frozenset("ABCDEF")): ("G", "H"), (0, frozenset("F")): ("G",)}
     merged = machine("ABCDEF", loop("ABCDEF", "GS"), declines=declines)
-    assert rules(merged.automaton, merged.declines) == (
-        Rule(0, ("F",), claims=(), declines=("G",), target=0),
-        Rule(0, tuple("ABCDEF"), claims=(("G", "S"),), declines=("H",), target=0),
+    assert table_rows(merged.automaton, merged.declines) == (
+        TableRow(0, ("F",), claims=(), declines=("G",), target=0),
+        TableRow(0, tuple("ABCDEF"), claims=(("G", "S"),), declines=("H",), target=0),
     )

@@ -190,7 +190,7 @@ def test_a_tree_that_has_failed_at_time_0_needs_no_machine():
     text = "toplevel T; T or G H; G csp A S; H csp B S; A prob=1; B prob=1; S lambda=1;"
     result = synthesize(text, scope="whole")
     assert (result.mttf, result.strategy.automata, result.verdict) == (0, (), "optimal")
-    assert result._rules == ()
+    assert result._tables == ()
 
 
 def test_more_events_than_a_machine_word_has_bits():

@@ -9,13 +9,14 @@ from synthesis.checks import near, synthesize
 
 from faultbridge.encode.tree import Reductions
 from faultbridge.synthesis.round_graph import round_graph
+from faultbridge.synthesis.scheduler import longest_life_choices
 from faultbridge.synthesis.solved_system import solve_system
 
 
 def first_claim(text, tie_tolerance=0, exact=False):
     """The spare that is claimed if A is the first event to fail; None if the gate declines."""
     solved = solve_system(system(text), "free", Reductions(dominated=False), exact)
-    graph = round_graph(solved, tie_tolerance)
+    graph = round_graph(solved, longest_life_choices(solved, tie_tolerance))
     [edge] = [e for e in graph.rounds[graph.initial] if e.events == solved.event_sets.mask("A")]
     return edge.claims[0].spare if edge.claims else None
 

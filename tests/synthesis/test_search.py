@@ -201,7 +201,7 @@ def test_an_exact_search_allows_no_loss_at_all(monkeypatch):
 
 @pytest.mark.parametrize(
     ("mttf", "words"),
-    [(2.25001, "more than its upper bound 2.25"), (2.24999, "less than the fixed order's 2.25")],
+    [(2.25001, "better than its bound 2.25"), (2.24999, "worse than the fixed order's 2.25")],
 )
 def test_a_figure_out_of_order_is_an_error(monkeypatch, mttf, words):
     monkeypatch.setattr(CandidateMaker, "_evaluate", lambda *_: Performance(mttf))

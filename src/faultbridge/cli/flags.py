@@ -59,6 +59,10 @@ Budget = Annotated[
         help="Then give the best answer so far: 60 by default, none with --timeout or inf.",
     ),
 ]
+FormatVersion = Annotated[
+    int | None,
+    Option(metavar="N", help="Save in this version of the format; 1 has no fingerprint."),
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 _MEGABYTES_PER_PREFIX = {"K": 1 / 1024, "M": 1, "G": 1024, "T": 1024**2}

@@ -20,6 +20,7 @@ from faultbridge.runtime.errors import FaultbridgeError, explained
 # Each is the function `command` in the module of its name, and imports its job only when it runs.
 COMMANDS = (
     "synthesize",
+    "explain",
     "analyze",
     "check",
     "simulate",

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from faultbridge.cli.flags import Json, RecoveryPath, with_options
+from faultbridge.cli.flags import FormatVersion, Json, RecoveryPath, with_options
 from faultbridge.cli.printing import show, table
 from faultbridge.jobs.options import Options
 
@@ -41,6 +41,7 @@ def command(
         list[str] | None,
         Option(metavar="TREE", help="Only this tree's inputs count; repeatable for MEF's files."),
     ] = None,
+    format_version: FormatVersion = None,
     as_json: Json = False,
 ) -> None:
     """Shrink the automata of a recovery file."""
@@ -53,6 +54,7 @@ def command(
         workflow=1 if workflow == 1 else 2,
         seconds=seconds,
         model=model,
+        format_version=format_version,
         options=options,
     )
     show(result, as_json, lambda: _lines(result))

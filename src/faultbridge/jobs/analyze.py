@@ -138,7 +138,7 @@ def _analyze_source(
     source: Source, options: Options, request: AnalysisRequest, symbolic: bool, effort: Effort
 ) -> AnalysisResult | SymbolicResult:
     strategy, times, top, _ = request
-    tree = load_tree(source, options, symbolic=True, top=top, negation=True)
+    tree = load_tree(source, options, symbolic=True, top=top, negation=True, strategy=strategy)
     if any(node.formulas for node in tree.nodes.values()):
         if times:
             raise _times_need_values(tree, source)
@@ -177,7 +177,8 @@ def _function_of_all_params(
     tree: FaultTree, source: Source, options: Options, strategy: Strategy | None, top: str | None
 ) -> SymbolicResult:
     """The function alone: `tree` has params without a value, so there is no point to evaluate."""
-    function = symbolic_tree(open_tree(source, options), options, strategy, top)
+    opened = replace(open_tree(source, options), warnings=tree.warnings)
+    function = symbolic_tree(opened, options, strategy, top)
     if not options.parameters:
         return function
     missing = f"no value for the param {listed(tree.parameters)}"

@@ -93,7 +93,7 @@ def _explore_as(kind: FileKind, request: ModelRequest) -> ExploredModel:
 def _explore_tree(request: ModelRequest) -> ExploredModel:
     from faultbridge.effects.sources.tree import MOST_STATES, from_tree
 
-    tree = load_tree(request.source, request.options, top=request.top)
+    tree = load_tree(request.source, request.options, top=request.top, strategy=request.strategy)
     system = Pipeline(tree, request.options).check(request.strategy, request.top)
     if request.top is not None:
         system = system.subsystem(system.outputs)

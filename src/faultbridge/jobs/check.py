@@ -56,7 +56,7 @@ def check(
 
 
 def _check(source: Source, strategy: Strategy | None, options: Options) -> CheckResult:
-    tree = load_tree(source, options, symbolic=True)
+    tree = load_tree(source, options, symbolic=True, strategy=strategy)
     system = Pipeline(tree, options).check(strategy)
     findings = traps_in(system)
     if not surely_fails(system):

@@ -161,7 +161,7 @@ def _guarded_commands(conversion: _Conversion) -> tuple[Model, tuple[str, ...]]:
         from faultbridge.effects.sources.slim import slim_model
 
         return slim_model(conversion.source, conversion.slim, options.reduce)
-    tree = load_tree(conversion.source, options, symbolic=True)
+    tree = load_tree(conversion.source, options, symbolic=True, strategy=conversion.strategy)
     return tree_model(tree, options, conversion.strategy), tree.warnings
 
 

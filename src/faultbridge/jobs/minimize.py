@@ -1,6 +1,6 @@
 """The job `minimize`: a strategy that makes the same claims with fewer states."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, get_args
 
@@ -10,7 +10,7 @@ from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.jobs.results import Result
 from faultbridge.jobs.running import in_worker
 from faultbridge.recovery.automaton import Minimized, Strategy
-from faultbridge.recovery.file import parse_strategy, strategy_text
+from faultbridge.recovery.file import check_can_be_written, parse_strategy, strategy_text
 from faultbridge.recovery.minimize import minimize_automaton
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
@@ -55,6 +55,7 @@ def minimize(
     workflow: Workflow = 2,
     seconds: float = 60,
     model: ModelInput | None = None,
+    format_version: int | None = None,
     options: Options | None = None,
 ) -> MinimizeResult:
     """Machines that make the same claims with fewer states (Müller et al., 2020, 5 and 6.3).
@@ -62,10 +63,12 @@ def minimize(
     They are saved to `output` if that is given. The `method` "trace" keeps the answer to every
     input sequence, and "recovery" to those in which no event fails twice. "exact" searches for the
     fewest states that do so, for at most `seconds`. If a `model` is given, only those sequences
-    count that it can produce before it fails.
+    count that it can produce before it fails. The fingerprint and the objective are kept, unless
+    the `format_version` is 1.
     """
     options = options or Options()
     _check_arguments(method, workflow, seconds, has_model=model is not None)
+    check_can_be_written(format_version)
     source = read_strategy(strategy)
     if model is None:
         job = partial(_minimize_alone, source, method, workflow, seconds)
@@ -75,7 +78,7 @@ def minimize(
         check_output(output, FileKind.RECOVERY, [strategy, model])
     result = in_worker(options, job)
     if output is not None:
-        write_whole(output, strategy_text(result.strategy))
+        write_whole(output, strategy_text(result.strategy, format_version))
     return result
 
 
@@ -112,7 +115,7 @@ def _minimize_in_model(
     from faultbridge.synthesis.minimize_in_tree import minimize_in_tree  # this loads Storm
 
     given = parse_strategy(source)
-    tree = load_tree(model, options)
+    tree = load_tree(model, options, strategy=given)
     pipeline = Pipeline(tree, options)
     pipeline.check(given)
     machines = list(given.automata)
@@ -135,6 +138,6 @@ def _report_progress(number: int, strategy: Strategy) -> None:
 def _result(
     given: Strategy, minimized: list[Minimized], warnings: tuple[str, ...]
 ) -> MinimizeResult:
-    smaller = Strategy(tuple(machine.automaton for machine in minimized))
+    smaller = replace(given, automata=tuple(machine.automaton for machine in minimized))
     proved = all(machine.proved for machine in minimized)
     return MinimizeResult(smaller, given.states, given.transitions, proved, warnings)

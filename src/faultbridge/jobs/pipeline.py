@@ -1,5 +1,6 @@
 """The way from a file to its numbers, which every job takes: read, check, rewrite, split, solve."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -7,7 +8,7 @@ from typing import TYPE_CHECKING
 from faultbridge.encode.tree import Reductions
 from faultbridge.jobs.effort import PRECISION
 from faultbridge.jobs.options import Options
-from faultbridge.jobs.strategy_fit import check_strategy_fits
+from faultbridge.jobs.strategy_fit import changes_since, check_strategy_fits
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
 from faultbridge.reduce.modules.split import Split, split, split_with_negation
@@ -37,17 +38,22 @@ def load_tree(
     *,
     top: str | None = None,
     negation: bool = False,
+    strategy: Strategy | None = None,
 ) -> FaultTree:
     """Step 1, read: the tree in a text, with its defaults filled in.
 
     Only a `symbolic` job may leave params without a value, and only one that can solve `negation`
     gets a tree with a not gate. `top` is the node that the job observes. It is the top of a model
-    in MEF, unless the options choose one.
+    in MEF, unless the options choose one. If a `strategy` was made for another tree, this one gets
+    a warning.
     """
     tree = tree_as_written(source, options, top=top, negation=negation)
     if not symbolic:
         _check_params_have_values(tree, source)
-    return with_defaults(tree, options)
+    tree = with_defaults(tree, options)
+    if strategy is None:
+        return tree
+    return replace(tree, warnings=tree.warnings + changes_since(strategy, tree))
 
 
 def tree_as_written(

@@ -68,7 +68,7 @@ def _replay(
     top: str | None,
     options: Options,
 ) -> ReplayResult:
-    tree = load_tree(source, options, top=top)
+    tree = load_tree(source, options, top=top, strategy=strategy)
     system = Pipeline(tree, options).check(strategy, top)
     playback = Playback(tree, system, failures)
     playback.run()

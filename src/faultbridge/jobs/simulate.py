@@ -102,7 +102,7 @@ def _simulate(
     seed: int,
     times: Sequence[float],
 ) -> SimulationResult:
-    tree = load_tree(source, options, top=top)
+    tree = load_tree(source, options, top=top, strategy=strategy)
     system = Pipeline(tree, options).check(strategy, top)
     lives = sorted(lifetimes(system, runs, seed))
     unreliability = [(time, _probability(bisect_right(lives, time), runs)) for time in times]

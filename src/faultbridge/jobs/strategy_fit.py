@@ -1,9 +1,10 @@
-"""Whether a strategy fits a tree: it may name only the tree's events, spare gates and spares."""
+"""Whether a strategy fits a tree: it may name only the tree's nodes, and was made for this tree."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 from faultbridge.recovery.automaton import Automaton, Strategy
-from faultbridge.runtime.errors import InputError, quoted, suggestion
+from faultbridge.runtime.errors import InputError, listed, quoted, suggestion
+from faultbridge.tree.fingerprint import tree_fingerprint
 from faultbridge.tree.model import Event, FaultTree, Kind, Semantics
 
 
@@ -21,6 +22,23 @@ def check_strategy_fits(strategy: Strategy, tree: FaultTree, semantics: Semantic
             raise InputError(
                 f"the strategy does not fit the tree: in automata[{number}], {problem}"
             )
+
+
+def changes_since(strategy: Strategy, tree: FaultTree) -> tuple[str, ...]:
+    """A warning if the tree is not the one that the strategy was made for, or may not be."""
+    if strategy.source is None:
+        return ()
+    if any(node.formulas for node in tree.nodes.values()):
+        return (
+            f"without a value for the param {listed(tree.parameters)}, it cannot be told whether "
+            "this is the tree that the strategy was made for; give the values with --set",
+        )
+    if strategy.source == tree_fingerprint(tree):
+        return ()
+    return (
+        "the tree has changed since the strategy was made for it, or is read with other flags: "
+        "its fingerprint differs, so the strategy may be out of date; synthesize it again",
+    )
 
 
 def _unknown_events(machine: Automaton, tree: FaultTree) -> Iterator[str]:

@@ -1,7 +1,8 @@
-"""The job `synthesize`: the recovery strategy with the greatest mean time to failure."""
+"""The job `synthesize`: the recovery strategy with the longest life, or the safest mission."""
 
+from dataclasses import replace
 from functools import partial
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from faultbridge.jobs.anytime.race import Approximation, best_answer
 from faultbridge.jobs.effort import PRECISION, Effort
@@ -9,34 +10,54 @@ from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.jobs.running import in_worker
+from faultbridge.jobs.strategy_rules import QUICK, ToldRules
 from faultbridge.jobs.synthesis_result import SynthesisResult as SynthesisResult
 from faultbridge.jobs.synthesis_result import result_of_search
-from faultbridge.recovery.file import strategy_text
+from faultbridge.jobs.times import Times, checked_times
+from faultbridge.recovery.file import check_can_be_written, strategy_text
+from faultbridge.recovery.objective import Objective
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
+from faultbridge.synthesis.rules.explanation import Attained, explain_strategy
 from faultbridge.synthesis.search import Scope, find_best_strategy
 from faultbridge.tree.model import FaultTree
+
+
+class SynthesisRequest(NamedTuple):
+    """What the strategy is to attain, and how it is searched for."""
+
+    objective: Objective = Objective()
+    scope: Scope = "auto"
+    exact: bool = False
+    tolerance: float = 0
 
 
 def synthesize(
     model: ModelInput,
     output: PathLike | None = None,
     *,
+    time: Times | None = None,
+    always_claim: bool = False,
     scope: Scope = "auto",
     exact: bool = False,
     tolerance: float = 0,
     precision: float = PRECISION,
     budget: float | None = None,
+    format_version: int | None = None,
     options: Options | None = None,
 ) -> SynthesisResult:
     """The recovery automata with the greatest MTTF (Müller et al., 2020, section 4).
 
-    They are saved to `output` if that is given. `scope` "parts" solves each module with a choice
-    on its own, and "whole" the tree at once; "auto" solves the whole tree only if it is small and
-    the parts miss their bound. `exact` solves the whole tree in rational numbers. `tolerance`
-    gives up at most that fraction of the MTTF for fewer states.
+    With a mission's `time`, they are those found with the least unreliability at that time. With
+    `always_claim`, no gate declines a free spare. They are saved to `output` if that is given, in
+    the newest `format_version` by default.
+
+    `scope` "parts" solves each module with a choice on its own, and "whole" the tree at once;
+    "auto" solves the whole tree only if it is small and the parts miss their bound. `exact` solves
+    the whole tree in rational numbers. `tolerance` gives up at most that fraction of the MTTF, or
+    adds it to the unreliability, for fewer states.
 
     Figures are computed to the relative `precision`. If a `budget` of seconds is spent before the
     best strategy is found, the result is a simpler one, with guaranteed bounds and an estimate.
@@ -49,53 +70,72 @@ def synthesize(
     effort = Effort(precision, budget)
     if exact and effort.budget is not None:
         raise InputError("--exact solves the whole tree in rationals, so it excludes --budget")
+    check_can_be_written(format_version)
+    request = SynthesisRequest(objective_of(time, always_claim, options), scope, exact, tolerance)
     if output is not None:
         check_output(output, FileKind.RECOVERY, [model])
-    job = partial(_synthesize_source, source, options, scope, exact, tolerance, effort)
-    result = in_worker(options, job)
+    result = in_worker(options, partial(_synthesize_source, source, options, request, effort))
     if output is not None:
-        write_whole(output, strategy_text(result.strategy))
+        write_whole(output, strategy_text(result.strategy, format_version))
     return result
 
 
+def objective_of(time: Times | None, always_claim: bool, options: Options) -> Objective:
+    """The objective for a mission of this length, or without one for the MTTF."""
+    if time is None:
+        return Objective(always_claim=bool(always_claim))
+    times = checked_times(time, options.time_unit)
+    if len(times) != 1:
+        raise InputError(f"a strategy is for one mission, so it takes one --time, not {len(times)}")
+    return Objective(times[0], options.time_unit, bool(always_claim))
+
+
 def synthesize_tree(
-    tree: FaultTree,
-    options: Options,
-    scope: Scope = "auto",
-    exact: bool = False,
-    tolerance: float = 0,
+    tree: FaultTree, options: Options, request: SynthesisRequest | None = None
 ) -> SynthesisResult:
-    """What `synthesize` does within its worker, for a tree that has been read."""
-    _check_arguments(options, scope, exact, tolerance)
-    return _exact_synthesis(Pipeline(tree, options), scope, exact, tolerance)
+    """What `synthesize` does within its worker for a tree that has been read, but for the rules."""
+    request = request or SynthesisRequest()
+    _check_request(request, options)
+    return _exact_synthesis(Pipeline(tree, options), request)
 
 
 def _exact_synthesis(
-    pipeline: Pipeline, scope: Scope, exact: bool, tolerance: float
+    pipeline: Pipeline, request: SynthesisRequest, with_rules: bool = False
 ) -> SynthesisResult:
-    return result_of_search(find_best_strategy(pipeline, scope, exact, tolerance), exact, pipeline)
+    objective, scope, exact, tolerance = request
+    found = find_best_strategy(pipeline, scope, exact, tolerance, objective)
+    result = result_of_search(found, exact, pipeline, objective)
+    if not with_rules:
+        return result
+    attained = Attained(found.best.performance, found.fixed_order, found.solved_states)
+    explanation = explain_strategy(pipeline, result.strategy, objective.time, attained, QUICK)
+    return replace(result, _told=ToldRules(explanation, result.strategy, objective, is_quick=True))
 
 
 def _synthesize_source(
-    source: Source, options: Options, scope: Scope, exact: bool, tolerance: float, effort: Effort
+    source: Source, options: Options, request: SynthesisRequest, effort: Effort
 ) -> SynthesisResult:
     tree = load_tree(source, options)
-    _check_arguments(options, scope, exact, tolerance)
+    _check_request(request, options)
     # The search checks its figures against each other, so they may not be rougher than usual.
     pipeline = Pipeline(tree, options, min(effort.precision, PRECISION))
-    search = partial(_exact_synthesis, pipeline, scope, exact, tolerance)
+    search = partial(_exact_synthesis, pipeline, request, with_rules=True)
     if effort.budget is None:
         return search()
-    return best_answer(search, partial(_approximation, pipeline, effort), pipeline, effort)
+    approximation = partial(_approximation, pipeline, request.objective, effort)
+    return best_answer(search, approximation, pipeline, effort)
 
 
-def _approximation(pipeline: Pipeline, effort: Effort) -> Approximation[SynthesisResult]:
+def _approximation(
+    pipeline: Pipeline, objective: Objective, effort: Effort
+) -> Approximation[SynthesisResult]:
     from faultbridge.jobs.anytime.synthesis import ApproximateSynthesis
 
-    return ApproximateSynthesis(pipeline, effort.precision)
+    return ApproximateSynthesis(pipeline, effort.precision, objective)
 
 
-def _check_arguments(options: Options, scope: Scope, exact: bool, tolerance: float) -> None:
+def _check_request(request: SynthesisRequest, options: Options) -> None:
+    objective, scope, exact, tolerance = request
     if options.semantics != "nddft":
         raise InputError(
             "synthesis needs --semantics nddft: under dft claims are in fixed order, "
@@ -106,7 +146,10 @@ def _check_arguments(options: Options, scope: Scope, exact: bool, tolerance: flo
     if scope == "parts" and (exact or not options.reduce):
         flag = "--exact" if exact else "--no-reduce"
         raise InputError(f"{flag} solves the whole tree, so it excludes --scope parts")
+    if exact and objective.time is not None:
+        raise InputError("an unreliability is no rational number, so --exact excludes --time")
     if not 0 <= tolerance < 1:
         raise InputError(
-            f"the tolerance is a fraction of the MTTF, from 0 to below 1, not {tolerance}"
+            f"the tolerance is a fraction of the {objective.figure_name}, "
+            f"from 0 to below 1, not {tolerance}"
         )

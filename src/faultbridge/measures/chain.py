@@ -10,7 +10,7 @@ solved one state after the other: each is a scalar equation once its neighbours'
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,8 @@ from faultbridge.measures.levels import GraphLevel, graph_levels, heights
 from faultbridge.storm.matrix import Matrix
 
 Flags = NDArray[np.bool_]
+# Given a level, which of its nodes are choosing, and all values so far: the values of those nodes.
+Chooser = Callable[[GraphLevel, Flags, Floats], Floats]
 
 _SPARSE_FROM = 30_000  # edges from which scipy's sparse product pays for importing it
 
@@ -76,22 +78,30 @@ class Chain:
 
     def distribution(self, grid: Grid) -> Floats:
         """The probability of each pattern over time, as [pattern, time]. No choice may be open."""
-        instant_weight = np.where(self.timed[self.source], 0.0, self.weight)
+        _, curves = self.node_curves(grid, self.weight)
+        return self._sums_by_pattern(curves, self.timed)
+
+    def node_curves(self, grid: Grid, weight: Floats) -> tuple[Floats, Floats]:
+        """For each node, the probability of passing it at time 0, and its curve after that.
+
+        The curve of a timed node is its probability, that of another the flow through it. `weight`
+        is the chain's own, but with the probability of each choice that is open.
+        """
+        instant_weight = np.where(self.timed[self.source], 0.0, weight)
         at_time_0 = self._visit_probabilities(instant_weight)
-        # The curve of a timed node is its probability, that of another the flow through it.
         curves = np.zeros((self.size, len(grid.times)))
         if self.timed[self.initial]:
             first = [self.initial]
             curves[first] = grid.solve(self._total_weight[first], at_time_0[first], curves[first])
         for level in self._forward_levels:
-            flow = self._weighted_sums(level, self.weight, curves)
+            flow = self._weighted_sums(level, weight, curves)
             is_timed = self.timed[level.nodes]
             if is_timed.any():
                 nodes = level.nodes[is_timed]
                 exit_rates = self._total_weight[nodes]
                 flow[is_timed] = grid.solve(exit_rates, at_time_0[nodes], flow[is_timed])
             curves[level.nodes] = flow
-        return self._sums_by_pattern(curves, self.timed)
+        return at_time_0, curves
 
     def final_distribution(self) -> Floats:
         """The probability of each pattern in the long run. No choice may be open."""
@@ -105,14 +115,23 @@ class Chain:
 
         `best` is `np.minimum` or `np.maximum`. Each point in time has its own best scheduler.
         """
+        curves = self.extreme_curves(pattern, best, grid)
+        return np.array(curves[self.initial])  # a copy, so that the other curves can be freed
+
+    def extreme_curves(self, pattern: int, best: np.ufunc, grid: Grid) -> Floats:
+        """The same from each node, indexed [node, time]."""
+        return self.curves_to(pattern, partial(_best_of_neighbours, best=best), grid)
+
+    def curves_to(self, pattern: int, choose: Chooser, grid: Grid) -> Floats:
+        """From each node, the probability of a pattern over time, if `choose` makes the choices."""
         in_pattern = (self.pattern == pattern).astype(float)
 
         def timed_curves(nodes: Indices, sums: Floats) -> Floats:
             return grid.solve(self._total_weight[nodes], in_pattern[nodes], sums)
 
         curves = np.repeat(in_pattern[:, None], len(grid.times), axis=1)
-        self._fill_backwards(curves, best, timed_curves)
-        return np.array(curves[self.initial])  # a copy, so that the other curves can be freed
+        self._fill_backwards(curves, choose, timed_curves)
+        return curves
 
     def final_extreme(self, pattern: int, best: np.ufunc) -> float:
         """The least or greatest probability of a pattern in the long run, over all schedulers."""
@@ -121,7 +140,7 @@ class Chain:
             return sums / self._total_weight[nodes]
 
         values = (self.pattern == pattern).astype(float)
-        self._fill_backwards(values, best, timed_values)
+        self._fill_backwards(values, partial(_best_of_neighbours, best=best), timed_values)
         return float(values[self.initial])
 
     def fewest_failures(self) -> Floats:
@@ -176,7 +195,7 @@ class Chain:
         return visits
 
     def _fill_backwards(
-        self, values: Floats, best: np.ufunc, timed_values: Callable[[Indices, Floats], Floats]
+        self, values: Floats, choose: Chooser, timed_values: Callable[[Indices, Floats], Floats]
     ) -> None:
         """Compute the `values` of all nodes from those of the final ones.
 
@@ -189,7 +208,7 @@ class Chain:
                 result[is_timed] = timed_values(level.nodes[is_timed], result[is_timed])
             is_choosing = self.choosing[level.nodes]
             if is_choosing.any():
-                result[is_choosing] = _best_of_neighbours(level, is_choosing, values, best)
+                result[is_choosing] = choose(level, is_choosing, values)
             values[level.nodes] = result
 
     def _weighted_sums(self, level: GraphLevel, weight: Floats, values: Floats) -> Floats:

@@ -49,6 +49,11 @@ class Composition:
         """The greatest margin of any block."""
         return max(block.margin for block in self._distinct_blocks)
 
+    @property
+    def is_costly_at_each_time(self) -> bool:
+        """Whether each point of a curve is an integral of its own."""
+        return Cost.EACH_TIME in self._costs
+
     @cached_property
     def time_scales(self) -> TimeScales:
         """How fast and for how long the top's curves change."""

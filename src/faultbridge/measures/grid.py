@@ -66,6 +66,19 @@ class Grid:
         """The number of the point that lies on one of the borders."""
         return STAGES * bisect_left(self.borders, border)
 
+    def interpolated(self, curves: Floats, times: Floats) -> Floats:
+        """Some curves at any times within the grid, by the polynomial of each time's panel."""
+        last_panel = len(self._widths) - 1
+        panel = np.clip(np.searchsorted(self.borders, times) - 1, 0, last_panel)
+        within_panel = (times - np.array(self.borders)[panel]) / self._widths[panel]
+        knots = np.append(0.0, radau_method().points)
+        values = np.zeros((*curves.shape[:-1], len(times)))
+        for number, knot in enumerate(knots):
+            others = np.delete(knots, number)
+            lagrange = np.prod((within_panel[:, None] - others) / (knot - others), axis=1)
+            values += curves[..., STAGES * panel + number] * lagrange
+        return values
+
     def solve(self, rates: Floats, start: Floats, inflow: Floats) -> Floats:
         """For each row, the curve y with y' = inflow - rate * y and y(0) = start."""
         count = len(rates)

@@ -1,9 +1,10 @@
 """Recovery automata: Mealy machines that read sets of failed basic events and issue claims."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
+from faultbridge.recovery.objective import Objective
 from faultbridge.runtime.text import counted
 
 Guard = frozenset[str]  # the names of the basic events that fail together in one round
@@ -67,12 +68,17 @@ class Automaton:
 class Strategy:
     """A recovery strategy: machines that run side by side. It is what a recovery file holds.
 
+    `source` is the fingerprint of the tree that it was made for, and `objective` what it was made
+    to attain. Either may be unknown. Strategies with the same machines are equal.
+
     >>> claim = Transition(0, frozenset({"Pump"}), (Claim("Cooling", "Standby"),), 0)
     >>> Strategy((Automaton(("Pump",), states=1, initial=0, transitions=(claim,)),))
     <Strategy: 1 machine, 1 state, 1 transition>
     """
 
     automata: tuple[Automaton, ...]
+    source: str | None = field(default=None, compare=False)
+    objective: Objective | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         machines = counted(len(self.automata), "machine")

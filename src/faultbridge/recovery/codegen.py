@@ -31,6 +31,8 @@ def c_source(strategy: Strategy, prefix: str = "recovery") -> str:
     return Template(template).substitute(
         p=prefix,
         P=prefix.upper(),
+        source=strategy.source or "",
+        objective=strategy.objective or "not recorded",
         bound=gate_slots + sum(_loop_bound(automaton) for automaton in strategy.automata),
         constants=_constants(macros, prefix.upper()),
         machine_count=len(strategy.automata),

@@ -1,20 +1,25 @@
 """Recovery files: a strategy as JSON. docs/recovery-automata.md describes the format."""
 
 import json
+import re
+import sys
 import unicodedata
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from faultbridge.recovery.automaton import Actions, Automaton, Claim, Guard, Strategy, Transition
 from faultbridge.recovery.located_json import LocatedJson
+from faultbridge.recovery.objective import Objective
 from faultbridge.runtime.errors import InputError, Place, listed, quoted, suggestion
 from faultbridge.runtime.files import PathLike, Source, parse_json, read_source
+from faultbridge.runtime.units import HOURS_PER_UNIT
 
 FORMAT = "faultbridge-recovery"
-VERSION = 1
+VERSION = 2
 MAX_STATES = 1_000_000
 
 _LARGEST_PLAUSIBLE_VERSION = 999_999_999
+_FINGERPRINT = re.compile(r"[\w:.-]{1,200}", re.ASCII)
 # Unicode's control characters, format characters (the bidirectional ones among them),
 # and separators of lines and paragraphs.
 _NON_PRINTING_CATEGORIES = ("Cc", "Cf", "Zl", "Zp")
@@ -32,22 +37,38 @@ def parse_strategy(source: Source) -> Strategy:
     document = LocatedJson(parse_json(source), source.name)
     # Format and version come before all else: a newer file may have keys that are unknown here.
     _check_format(document)
-    _check_version(document)
-    document.check_keys("format", "version", "automata")
-    return Strategy(tuple(_read_automaton(item) for item in document.field("automata").items()))
+    if _read_version(document) == 1:
+        document.check_keys("format", "version", "automata")
+        return Strategy(_read_automata(document))
+    document.check_keys("format", "version", "source", "objective", "automata")
+    return Strategy(
+        source=_read_fingerprint(document.field("source")),
+        objective=_read_objective(document.field("objective")),
+        automata=_read_automata(document),
+    )
 
 
-def strategy_text(strategy: Strategy) -> str:
-    """The text of a recovery file, one transition a line. It is the same every time."""
+def strategy_text(strategy: Strategy, version: int | None = None) -> str:
+    """The text of a recovery file, one transition a line. It is the same every time.
+
+    By default it has the earliest `version` that holds all that is known of the strategy.
+    """
+    if version is None:
+        version = 1 if strategy.source is None and strategy.objective is None else VERSION
+    lines = ["{", f'  "format": "{FORMAT}",', f'  "version": {version},']
+    if version > 1:
+        objective = strategy.objective and strategy.objective.to_json()
+        lines.append(f'  "source": {json.dumps(strategy.source)},')
+        lines.append(f'  "objective": {json.dumps(objective)},')
     automata = [_automaton_text(automaton) for automaton in strategy.automata]
-    lines = [
-        "{",
-        f'  "format": "{FORMAT}",',
-        f'  "version": {VERSION},',
-        f'  "automata": {_list_on_lines(automata, indent=2)}',
-        "}",
-    ]
+    lines += [f'  "automata": {_list_on_lines(automata, indent=2)}', "}"]
     return "\n".join(lines) + "\n"
+
+
+def check_can_be_written(version: int | None) -> None:
+    """Refuse a version of the format that does not exist."""
+    if version is not None and (type(version) is not int or not 1 <= version <= VERSION):
+        raise InputError(f"the format version is 1 or {VERSION}, not {version!r}")
 
 
 def _check_format(document: LocatedJson) -> None:
@@ -59,13 +80,57 @@ def _check_format(document: LocatedJson) -> None:
         raise document.field("format").unexpected(quoted(FORMAT))
 
 
-def _check_version(document: LocatedJson) -> None:
-    version = document.value.get("version", VERSION)
-    if type(version) is not int or not VERSION <= version <= _LARGEST_PLAUSIBLE_VERSION:
-        raise document.field("version").unexpected(f"the whole number {VERSION}")
+def _read_version(document: LocatedJson) -> int:
+    if "version" not in document.value:
+        raise document.error('the key "version" is missing')
+    version = document.value["version"]
+    if type(version) is not int or not 1 <= version <= _LARGEST_PLAUSIBLE_VERSION:
+        raise document.field("version").unexpected(f"the whole number 1 or {VERSION}")
     if version > VERSION:
-        problem = f"the file has version {version}, but this release reads only {VERSION}"
+        problem = f"the file has version {version}, but this release reads only 1 and {VERSION}"
         raise document.error(f"{problem}; upgrade faultbridge")
+    return version
+
+
+def _read_fingerprint(written: LocatedJson) -> str | None:
+    if written.value is None:
+        return None
+    if not isinstance(written.value, str) or not _FINGERPRINT.fullmatch(written.value):
+        raise written.unexpected('a fingerprint such as "sha256:1f2e", or null')
+    return written.value
+
+
+def _read_objective(written: LocatedJson) -> Objective | None:
+    if written.value is None:
+        return None
+    written.check_keys("measure", optional=["time", "time_unit", "always_claim"])
+    always_claim = written.value.get("always_claim", False)
+    if not isinstance(always_claim, bool):
+        raise written.field("always_claim").unexpected("true or false")
+    if written.value["measure"] == "mttf":
+        written.check_keys("measure", optional=["always_claim"])
+        return Objective(always_claim=always_claim)
+    if written.value["measure"] != "unreliability":
+        raise written.field("measure").unexpected('"mttf" or "unreliability"')
+    written.check_keys("measure", "time", optional=["time_unit", "always_claim"])
+    return Objective(_read_time(written.field("time")), _read_time_unit(written), always_claim)
+
+
+def _read_time(written: LocatedJson) -> float:
+    if type(written.value) not in (int, float) or not 0 <= written.value <= sys.float_info.max:
+        raise written.unexpected("a time of 0 or more")
+    return float(written.value)
+
+
+def _read_time_unit(objective: LocatedJson) -> str | None:
+    unit: str | None = objective.value.get("time_unit")
+    if unit not in [None, *HOURS_PER_UNIT]:
+        raise objective.field("time_unit").unexpected(f"one of {', '.join(HOURS_PER_UNIT)}")
+    return unit
+
+
+def _read_automata(document: LocatedJson) -> tuple[Automaton, ...]:
+    return tuple(_read_automaton(item) for item in document.field("automata").items())
 
 
 def _read_automaton(written: LocatedJson) -> Automaton:

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,13 +35,14 @@ class LocatedJson:
         path = f"{self.path}.{key}" if self.path else key
         return LocatedJson(self.value[key], self.file, path)
 
-    def check_keys(self, *keys: str) -> None:
-        """Refuse anything but an object with exactly these keys."""
+    def check_keys(self, *keys: str, optional: Sequence[str] = ()) -> None:
+        """Refuse anything but an object with these keys, and no others but `optional` ones."""
         if not isinstance(self.value, dict):
             raise self.unexpected(f"an object with the keys {listed(keys)}")
+        allowed = (*keys, *optional)
         for key in self.value:
-            if key not in keys:
-                hint = suggestion(key, keys) or f"; the keys here are {listed(keys)}"
+            if key not in allowed:
+                hint = suggestion(key, allowed) or f"; the keys here are {listed(allowed)}"
                 raise self.error(f"unknown key {quoted(key)}{hint}")
         for key in keys:
             if key not in self.value:

@@ -102,21 +102,40 @@ def explore(model: Model, exact: bool = False, valuations: bool = False) -> Stat
     return StateSpace(model, _build(model, exact, valuations), exact)
 
 
+def explore_up_to(model: Model, most_states: int) -> StateSpace | None:
+    """The state space of a model with its `table`, or None if it has more than so many states."""
+    limit = stormpy.developer.ExplicitModelBuilderOptions[float]()
+    limit.exploration_state_limit = most_states
+    with storm_errors():
+        make_builder = stormpy.developer.make_explicit_model_builder[float]
+        built = make_builder(_parsed(model), _options(True), exploration_options=limit).build()
+    is_whole = "unexplored" not in built.labeling.get_labels()
+    return StateSpace(model, built, exact=False) if is_whole else None
+
+
 def _is_markov_chain(model: Model) -> bool:
     """Whether all commands are timed. Storm builds such a model faster as a CTMC."""
     return model.kind != "mdp" and all(command.rate is not None for command in model.commands)
 
 
 def _build(model: Model, exact: bool, valuations: bool) -> Any:
-    if _is_markov_chain(model):
-        model = replace(model, kind="ctmc")
     number_type = stormpy.Rational if exact else float
     with storm_errors():
-        jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
-        options = stormpy.BuilderOptions()
-        options.set_build_all_labels()
-        options.set_build_state_valuations(valuations)
-        return stormpy.build_model[number_type](jani, options=options)
+        return stormpy.build_model[number_type](_parsed(model), options=_options(valuations))
+
+
+def _parsed(model: Model) -> Any:
+    if _is_markov_chain(model):
+        model = replace(model, kind="ctmc")
+    jani, _ = stormpy.parse_jani_model_from_string(to_jani(model, normalised=False))
+    return jani
+
+
+def _options(valuations: bool) -> Any:
+    options = stormpy.BuilderOptions()
+    options.set_build_all_labels()
+    options.set_build_state_valuations(valuations)
+    return options
 
 
 def _entries(sparse_matrix: Any) -> tuple[Indices, Indices, NDArray[np.float64]]:

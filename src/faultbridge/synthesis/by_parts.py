@@ -98,7 +98,9 @@ def bounding_lifetime(fixed: Lifetime, parts: PartSolver) -> Lifetime:
     return tightest_bound(plan_modules(fixed, parts), fixed, parts)
 
 
-def tightest_bound(plan: ModulePlan, fixed_order: Lifetime, solver: PartSolver) -> Lifetime:
+def tightest_bound(
+    plan: ModulePlan, fixed_order: Lifetime, solver: PartSolver, mission_time: float | None = None
+) -> Lifetime:
     """The plan's bound, or that with the modules of its unbuilt parts truncated if it is lower."""
     if not plan.unbuilt:
         return plan.bound
@@ -106,23 +108,28 @@ def tightest_bound(plan: ModulePlan, fixed_order: Lifetime, solver: PartSolver) 
 
     split = plan.split
     split = split.merged({split.module_of[split.part_of[output]] for output in plan.unbuilt})
-    horizon = min(fixed_order.mttf(), fixed_order.time_scales.end) or 1.0
+    horizon = min(mission_time or fixed_order.mttf(), fixed_order.time_scales.end) or 1.0
     blocks = {
         part.outputs[0]: best_life_at_most(part, solver.reductions, horizon)
         for part in split.parts
         if not plan.unbuilt.isdisjoint(part.nodes)
     }
     truncated = solve_lifetime(split, solver, plan.modules, solved=blocks)
-    is_lower = Performance.of(plan.bound).reaches(Performance.of(truncated))
+    without_truncation = Performance.of(plan.bound, mission_time)
+    is_lower = without_truncation.reaches(Performance.of(truncated, mission_time))
     return truncated if is_lower else plan.bound
 
 
-def systems_to_synthesize(plan: ModulePlan, in_series: bool = True) -> list[System]:
+def systems_to_synthesize(
+    plan: ModulePlan, in_series: bool = True, for_mission: bool = False
+) -> list[System]:
     """Each part that has a spare gate, with as much of its surroundings as its claims need.
 
     The parts of a coupled module are taken to be `in_series` with the rest, or else to be alone.
+    `for_mission`, the rest makes no difference: each module does best to survive the mission.
     """
-    rest_rates = _rest_rates(plan)
+    rest_rates = dict.fromkeys(plan.modules, Fraction(0)) if for_mission else _rest_rates(plan)
+    in_series = in_series and not for_mission
     systems = []
     for part in plan.split.parts:
         output = part.outputs[0]

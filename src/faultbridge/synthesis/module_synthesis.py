@@ -10,16 +10,21 @@ from faultbridge.measures.part import Claims
 from faultbridge.measures.part_solver import side_by_side
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.reduce.modules.state_estimate import states_by_shape
+from faultbridge.runtime import progress
 from faultbridge.synthesis.choices import choosing_gates
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.machine import SynthesizedMachine
+from faultbridge.synthesis.mission.clock import TimedDecision, timed_decisions
+from faultbridge.synthesis.mission.decisions import mission_decisions
+from faultbridge.synthesis.mission.scheduler import best_scheduler
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pool_machine import CountedPool, counted_pool, pool_machine
 from faultbridge.synthesis.readback import read_back
 from faultbridge.synthesis.round_graph import round_graph
-from faultbridge.synthesis.solved_system import SolvedSystem, solve_system
+from faultbridge.synthesis.scheduler import longest_life_choices
+from faultbridge.synthesis.solved_system import BranchEdges, SolvedSystem, solve_system
 from faultbridge.synthesis.stateless import stateless_machine
-from faultbridge.tree.model import Gate, Kind
+from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
@@ -33,14 +38,19 @@ class _Request(NamedTuple):
     signature: Hashable
     claims: Claims
     tie_tolerance: float
+    mission_time: float | None
 
 
 @dataclass(frozen=True)
 class _SystemMachines:
-    """The machines of a system, with the names of its nodes in order."""
+    """The machines of a system, with the names of its nodes in order.
+
+    For a mission, `timed` are the decisions that a clock would improve.
+    """
 
     node_names: tuple[str, ...]
     machines: tuple[SynthesizedMachine, ...]
+    timed: tuple[TimedDecision, ...] = ()
 
     def renamed_for(self, equal_system: System) -> list[SynthesizedMachine]:
         new_name = dict(zip(self.node_names, equal_system.nodes))
@@ -67,21 +77,28 @@ class ModuleSynthesizer:
         return pool is None or pool.has_one_role
 
     def machines(
-        self, systems: Sequence[System], claims: Claims, tie_tolerance: float = 0
+        self,
+        systems: Sequence[System],
+        claims: Claims,
+        tie_tolerance: float = 0,
+        mission_time: float | None = None,
     ) -> list[SynthesizedMachine]:
         """The machines of all these systems. Large systems are solved side by side.
 
-        With "free" claims they are the best machines, and with "given" ones those of the fixed
-        order. A claim within the relative `tie_tolerance` of the best one counts as best. A gate
-        that lies in several of the systems is served by the machines of the first.
+        With "free" claims they are the best machines: for a mission if there is a `mission_time`,
+        and else for the MTTF. With "given" ones they are those of the fixed order. A claim within
+        the relative `tie_tolerance` of the best one counts as best. A gate that lies in several of
+        the systems is served by the machines of the first.
         """
-        requests = [_Request(signature(system), claims, tie_tolerance) for system in systems]
+        requests = [
+            _Request(signature(system), claims, tie_tolerance, mission_time) for system in systems
+        ]
         unsolved: dict[_Request, System] = {}
         for request, system in zip(requests, systems):
             if request not in self._synthesized:
                 unsolved.setdefault(request, system)
         self._synthesized |= side_by_side(
-            unsolved, lambda request: self._synthesize(unsolved[request], claims, tie_tolerance)
+            unsolved, lambda request: self._synthesize(unsolved[request], request)
         )
 
         machines = []
@@ -95,23 +112,37 @@ class ModuleSynthesizer:
             served |= gates
         return machines
 
-    def _synthesize(self, system: System, claims: Claims, tie_tolerance: float) -> _SystemMachines:
+    def timed_decisions(
+        self, systems: Sequence[System], mission_time: float
+    ) -> list[TimedDecision]:
+        """Where a clock would improve the best machines of these systems, which have been made.
+
+        Of equal systems, one stands for all.
+        """
+        requests = dict.fromkeys(_Request(signature(s), "free", 0, mission_time) for s in systems)
+        known = filter(None, map(self._synthesized.get, requests))
+        return [decision for machines in known for decision in machines.timed]
+
+    def _synthesize(self, system: System, request: _Request) -> _SystemMachines:
         """A stateless machine for each gate that can do with one, and one machine for the rest."""
+        claims = request.claims
         if pool := self._pool(system, claims):
             solved = self._solve(system, claims, pool.counted.symmetry)
-            if counting := pool_machine(pool, solved, round_graph(solved, tie_tolerance)):
-                return _SystemMachines(tuple(system.nodes), (counting,))
-        gates = [gate for gate in system.gates([Kind.SPARE]) if len(gate.children) > 1]
-        stateless = _stateless_machines(system, gates, claims) if self._reductions.dominated else {}
+            chosen, timed = _best_choices(solved, request)
+            if counting := pool_machine(pool, solved, round_graph(solved, chosen)):
+                return _SystemMachines(tuple(system.nodes), (counting,), timed)
+        stateless = stateless_machines(system, claims) if self._reductions.dominated else {}
         machines = [machine for machine in stateless.values() if machine.is_saved]
-        if len(stateless) < len(gates):
-            solved = self._solve(system, claims)
-            graph = round_graph(solved, tie_tolerance, omitted_gates=stateless)
-            may_decline = choosing_gates(system) if claims == "free" else []
-            raw = read_back(graph, solved.event_sets, may_decline)
-            if raw.has_claims or raw.declines:
-                machines.append(raw.minimized())
-        return _SystemMachines(tuple(system.nodes), tuple(machines))
+        if all(gate.name in stateless or not gate.spares for gate in system.gates([Kind.SPARE])):
+            return _SystemMachines(tuple(system.nodes), tuple(machines))
+        solved = self._solve(system, claims)
+        chosen, timed = _best_choices(solved, request)
+        graph = round_graph(solved, chosen, omitted_gates=stateless)
+        may_decline = choosing_gates(system) if claims == "free" and not system.always_claim else []
+        raw = read_back(graph, solved.event_sets, may_decline)
+        if raw.has_claims or raw.declines:
+            machines.append(raw.minimized())
+        return _SystemMachines(tuple(system.nodes), tuple(machines), timed)
 
     def _solve(self, system: System, claims: Claims, symmetry: Symmetry = ()) -> SolvedSystem:
         key = (signature(system), tuple(system.nodes), claims, bool(symmetry))
@@ -135,10 +166,22 @@ def pool_worth_counting(system: System, claims: Claims) -> CountedPool | None:
     return pool if pool.has_one_role or named_states > _LEAST_STATES_FOR_A_LOSS else None
 
 
-def _stateless_machines(
-    system: System, gates: list[Gate], claims: Claims
-) -> dict[str, SynthesizedMachine]:
-    """The machines of those `gates` that always ask for their only spare, by gate."""
+def _best_choices(
+    solved: SolvedSystem, request: _Request
+) -> tuple[list[BranchEdges], tuple[TimedDecision, ...]]:
+    """The scheduler that is asked for, and the decisions in it that a clock would improve."""
+    if request.mission_time is None or not solved.choices:
+        return longest_life_choices(solved, request.tie_tolerance), ()
+    progress.report(f"choosing the claims for the mission in {solved.space.size:,} states")
+    decisions = mission_decisions(solved, request.mission_time)
+    is_chosen = best_scheduler(decisions, request.tie_tolerance)
+    timed = timed_decisions(solved, decisions, is_chosen, request.mission_time)
+    return decisions.edges_of(is_chosen), tuple(timed)
+
+
+def stateless_machines(system: System, claims: Claims) -> dict[str, SynthesizedMachine]:
+    """The machines of those gates that always ask for their only spare, by gate."""
+    gates = system.gates([Kind.SPARE])
     if claims == "free":
         structure = Structure(system)
         always_claiming = [gate for gate in gates if structure.always_claims(gate)]

@@ -23,8 +23,8 @@ class PipelineLike(Protocol):
     def run(self, strategy: Strategy | None = None) -> Lifetime:
         """All steps: the time until the top fails, under a strategy or in fixed order."""
 
-    def check(self) -> System:
-        """The tree as it is written, or an error if it is unfit."""
+    def check(self, strategy: Strategy | None = None) -> System:
+        """The tree as it is written, or an error if it or the strategy is unfit."""
 
     def rewrite(self, strategy: Strategy | None = None, *, keep_events: bool = False) -> System:
         """A smaller system with the same measures."""

@@ -4,7 +4,7 @@ In the Markov automaton a failure is one edge, and each spare gate's decision af
 in the paper's section 4.3, such a path is joined into one edge with all of its claims.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from faultbridge.recovery.automaton import Actions, Claim
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
 from faultbridge.synthesis.event_sets import EventSet
-from faultbridge.synthesis.scheduler import scheduled_edges
+from faultbridge.synthesis.scheduler import longest_life_choices
 from faultbridge.synthesis.solved_system import BranchEdges, SolvedSystem
 
 _BITS_IN_INT64 = 63
@@ -54,14 +54,18 @@ class RoundGraph:
 
 
 def round_graph(
-    solved: SolvedSystem, tie_tolerance: float = 0, omitted_gates: Collection[str] = ()
+    solved: SolvedSystem,
+    chosen: Sequence[BranchEdges] | None = None,
+    omitted_gates: Collection[str] = (),
 ) -> RoundGraph:
-    """The rounds that can occur under the best scheduler, without the claims of `omitted_gates`.
+    """The rounds that can occur under a scheduler, without the claims of `omitted_gates`.
 
-    `tie_tolerance` is that of `scheduled_edges`.
+    `chosen` has one choice for each state in which a gate decides; by default that for the MTTF.
     """
     progress.report(f"reading back the scheduler over {listed(solved.event_sets.bit, 2)}")
-    scheduled = scheduled_edges(solved, tie_tolerance)
+    if chosen is None:
+        chosen = longest_life_choices(solved)
+    scheduled = [*solved.other_edges, *chosen]
     working = _reachable_states(solved, scheduled) & ~solved.space.label("failed")
     scheduled = [edges.where(working[edges.sources]) for edges in scheduled]
 

@@ -15,19 +15,20 @@ from faultbridge.synthesis.solved_system import BranchEdges, SolvedSystem, State
 _ROUNDING = 1e-13
 
 
-def scheduled_edges(solved: SolvedSystem, tie_tolerance: float = 0) -> list[BranchEdges]:
-    """The edges that are left when each state takes the first of its best choices.
+def longest_life_choices(solved: SolvedSystem, tie_tolerance: float = 0) -> list[BranchEdges]:
+    """For each state, the first of the choices with the greatest MTTF.
 
     A choice counts as best if it is within the relative `tie_tolerance` of the best one.
     """
     tolerance = tie_tolerance or (0 if solved.space.exact else _ROUNDING)
-    choices = [edges for edges in solved.edges if edges.step.kind == "decision"]
-    others = [edges for edges in solved.edges if edges.step.kind != "decision"]
+    choices = solved.choices
+    if not choices:
+        return []
     if solved.failure_probabilities is not None:
         # Infinite MTTFs all look alike, so the probability of ever failing is compared first.
         choices = _nearly_best(choices, -solved.failure_probabilities, 1 + tolerance)
     choices = _nearly_best(choices, solved.mttfs, 1 - tolerance)
-    return others + _first_in_each_state(choices, solved.space.size)
+    return first_in_each_state(choices, solved.space.size)
 
 
 def _nearly_best(
@@ -40,7 +41,8 @@ def _nearly_best(
     return [edges.where(values[edges.targets] >= best[edges.sources] * factor) for edges in choices]
 
 
-def _first_in_each_state(choices: list[BranchEdges], state_count: int) -> list[BranchEdges]:
+def first_in_each_state(choices: list[BranchEdges], state_count: int) -> list[BranchEdges]:
+    """Of these choices, the first that each state has."""
     has_chosen = np.zeros(state_count, bool)
     chosen = []
     for edges in choices:

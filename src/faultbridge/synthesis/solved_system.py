@@ -14,6 +14,7 @@ from faultbridge.measures.part import Claims
 from faultbridge.reduce.modules.state_estimate import states_by_shape
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
+from faultbridge.storm.matrix import Number
 from faultbridge.storm.space import StateSpace, explore
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
@@ -43,17 +44,25 @@ class BranchEdges:
 
 @dataclass(frozen=True)
 class SolvedSystem:
-    """A system's state space with the best value of each state.
-
-    `mttfs` are the greatest mean times to failure. `failure_probabilities` are the least
-    probabilities of ever failing; they are computed only if the system's MTTF is infinite.
-    """
+    """A system's state space. Storm solves it when a value is first asked for."""
 
     event_sets: EventSets
     encoding: Encoding
     space: StateSpace
-    mttfs: StateValues
-    failure_probabilities: StateValues | None
+
+    @cached_property
+    def mttfs(self) -> StateValues:
+        """The greatest mean time to failure from each state."""
+        some_events = listed(self.event_sets.bit, 2)
+        progress.report(f"solving the {self.space.size:,} states over {some_events}")
+        return self._as_array(self.space.times_to_failure("max"))
+
+    @cached_property
+    def failure_probabilities(self) -> StateValues | None:
+        """The least probability of ever failing from each state, if the MTTF is infinite."""
+        if self.mttfs[self.space.initial] < math.inf:
+            return None
+        return self._as_array(self.space.failure_probabilities("min"))
 
     @property
     def optimum(self) -> Performance:
@@ -78,6 +87,19 @@ class SolvedSystem:
                 edges.append(BranchEdges(step, effect, sources, table.successors(branch, sources)))
         return edges
 
+    @cached_property
+    def choices(self) -> list[BranchEdges]:
+        """The edges on which a gate decides."""
+        return [edges for edges in self.edges if edges.step.kind == "decision"]
+
+    @cached_property
+    def other_edges(self) -> list[BranchEdges]:
+        """The edges that no scheduler has a say in."""
+        return [edges for edges in self.edges if edges.step.kind != "decision"]
+
+    def _as_array(self, values: list[Number]) -> StateValues:
+        return np.array(values, dtype=object if self.space.exact else float)
+
 
 def solve_system(
     system: System,
@@ -96,12 +118,4 @@ def solve_system(
     progress.report(f"building the state space over {some_events}")
     progress.forecast(states_by_shape(system, symmetry))
     encoding = encode(system, claims, reductions, symmetry=symmetry)
-    space = explore(encoding.model, exact, valuations=True)
-
-    progress.report(f"solving the {space.size:,} states over {some_events}")
-    number_type = object if exact else float
-    mttfs = np.array(space.times_to_failure("max"), dtype=number_type)
-    probabilities = None
-    if mttfs[space.initial] == math.inf:
-        probabilities = np.array(space.failure_probabilities("min"), dtype=number_type)
-    return SolvedSystem(event_sets, encoding, space, mttfs, probabilities)
+    return SolvedSystem(event_sets, encoding, explore(encoding.model, exact, valuations=True))

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 from faultbridge.encode.expr import TRUE, Expr
 from faultbridge.encode.model import Model
+from faultbridge.encode.tree.rules import SpareNeed
 
 
 class CommandKind(StrEnum):
@@ -31,11 +32,13 @@ class Effect:
         claims: For a pair of a spare gate and a spare, whether the gate takes the spare.
         occurs: False where the round would break a restriction. The branch is then a self-loop
             that means nothing.
+        needs: In a system with rules, the turn of each spare gate that may lose its unit.
     """
 
     failing: Mapping[str, Expr] = field(default_factory=dict)
     claims: Mapping[tuple[str, str], Expr] = field(default_factory=dict)
     occurs: Expr = TRUE
+    needs: Mapping[str, SpareNeed] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from faultbridge.encode.expr import (
 )
 from faultbridge.encode.tree.machines import IssuedClaims
 from faultbridge.encode.tree.propagation import evaluate_upwards, update_static_gate
+from faultbridge.encode.tree.rules import SpareNeed
 from faultbridge.encode.tree.state import SymbolicState
 from faultbridge.encode.tree.variables import VariableKind
 from faultbridge.tree.model import STATIC, Gate, Kind
@@ -34,6 +35,7 @@ class SymbolicGateEvaluation:
     Attributes:
         claims: For a pair of a spare gate and a spare, whether the gate takes the spare.
         undecided: For a choosing gate, whether it still has to make its choice.
+        needs: In a system with rules, the turn of each spare gate that may lose its unit.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class SymbolicGateEvaluation:
     ) -> None:
         self.claims: dict[tuple[str, str], Expr] = {}
         self.undecided: dict[str, Expr] = {}
+        self.needs: dict[str, SpareNeed] = {}
         self._plan = before.plan
         self._before = before
         self._now = now
@@ -120,13 +123,25 @@ class SymbolicGateEvaluation:
         # Before a decision, units may have been lost already.
         since = None if self._after_decision else self._before
         lost = self._now.has_lost_unit(gate, since)
-        available = self._available_spares(gate)
+        available = self._left_by_rules(gate, lost) or self._available_spares(gate)
         fails = all_of([lost, ready, ~any_of(available.values())])
         if gate.name in self._plan.choosing_names:
             self.undecided[gate.name] = lost & ~fails
         else:
             self._take_leftmost(gate, available, when=lost & ready)
         self.fail_spare_gate(gate, when=fails)
+
+    def _left_by_rules(self, gate: Gate, lost: Expr) -> dict[int, Expr]:
+        """The same as `_available_spares` for a gate that follows rules, and else nothing."""
+        rules = self._plan.system.rules
+        if rules is None:
+            return {}
+        free = {spare: self._now.is_free(spare) for spare in gate.spares}
+        need = self.needs[gate.name] = SpareNeed(gate, lost, free, self._before, self._now)
+        if gate.name not in rules:
+            return {}
+        candidates = need.candidates(rules[gate.name])
+        return {position: candidates[spare] for position, spare in enumerate(gate.spares, start=1)}
 
     def _available_spares(self, gate: Gate) -> dict[int, Expr]:
         """For the position of each spare, whether it is free, and claimed if a strategy claims."""

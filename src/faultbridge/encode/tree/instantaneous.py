@@ -96,7 +96,7 @@ def _add_choices_of_gate(commands: CommandList, gate: Gate, has_turn: Expr) -> N
         _add_decision(commands, gate, position, all_of([has_turn, is_free, ~already_offered]))
         offered[kind] = already_offered | is_free
     may_decline = has_turn
-    if skip_dominated and structure.never_declines(gate):
+    if (skip_dominated or structure.system.always_claim) and structure.never_declines(gate):
         may_decline &= ~any_of(offered.values())
     _add_decision(commands, gate, None, may_decline)
 

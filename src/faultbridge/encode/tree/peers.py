@@ -14,6 +14,8 @@ def peer_keys(structure: Structure) -> dict[str, Hashable]:
     """
     system = structure.system
     keys: dict[str, Hashable] = {}
+    if system.rules:  # a rule may depend on any gate
+        return keys
     for pool in system.rival_groups:
         key, *others = {_who_depends_on(system.gate(name), structure) for name in pool}
         if key is not None and not others:

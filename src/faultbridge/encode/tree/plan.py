@@ -173,9 +173,18 @@ class EncodingPlan:
         if not self.free_claims:
             return []
         spare_gates = self.system.gates([Kind.SPARE])
-        if self.reductions.dominated:
-            return [gate for gate in spare_gates if self.structure.has_choice(gate)]
-        return [gate for gate in spare_gates if len(gate.children) > 1]
+        if not self.reductions.dominated:
+            return [gate for gate in spare_gates if len(gate.children) > 1]
+        choosing = {gate.name for gate in spare_gates if self.structure.has_choice(gate)}
+        if choosing and self.system.always_claim:
+            # No gate may leave a spare to a later rival, so all rivals have to wait their turn.
+            choosing.update(*(group for group in self.system.rival_groups if len(group) > 1))
+        return [gate for gate in spare_gates if gate.name in choosing]
+
+    @property
+    def gates_may_decline(self) -> bool:
+        """Whether a gate can choose to leave a free spare to its rivals."""
+        return self.free_claims and not self.system.always_claim
 
     @cached_property
     def choosing_names(self) -> frozenset[str]:
@@ -233,6 +242,13 @@ class EncodingPlan:
             for event in machine.events:
                 watching.setdefault(event, []).append(number)
         return watching
+
+    @cached_property
+    def machines_claiming(self) -> dict[str, list[int]]:
+        """For a spare gate, the numbers of the machines that claim for it."""
+        number_of = {id(machine): n for n, machine in enumerate(self.system.machines or ())}
+        by_gate = self.system.machines_of.items()
+        return {gate: [number_of[id(each)] for each in machines] for gate, machines in by_gate}
 
     @cached_property
     def dependents(self) -> list[str]:

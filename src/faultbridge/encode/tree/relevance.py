@@ -4,7 +4,7 @@ An output is relevant. Another node is relevant if a relevant node that can stil
 it. Storm's DFT engine calls the others "don't care".
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from faultbridge.tree.model import (
     Kind,
     children_first,
 )
+from faultbridge.tree.semantics.claim_rules import ClaimRule
 from faultbridge.tree.semantics.symmetry import CountingMachine
 from faultbridge.tree.semantics.system import MachineLike, controlled_gates
 
@@ -139,6 +140,9 @@ def relevance_graph(plan: EncodingPlan) -> RelevanceGraph:
         collector.add_pending_choice(gate)
     for number, machine in enumerate(system.machines or ()):
         collector.add_machine(machine_name(number), machine)
+    for gate_name, rules in (system.rules or {}).items():
+        if gate_name in system.nodes:
+            collector.add_rules(gate_name, rules)
     reasons = collector.reasons
     components = strongly_connected(reasons, lambda name: _users(reasons[name]))
     with_output = frozenset(
@@ -203,6 +207,13 @@ class _ReasonCollector:
             if not self._is_primary_among_peers(event, controlled):
                 self.add(event, name)
 
+    def add_rules(self, gate: str, rules: Sequence[ClaimRule]) -> None:
+        """A gate that follows rules depends on all that they ask about."""
+        watched = [name for rule in rules for name in rule.nodes]
+        watched += map(machine_name, self._plan.machines_claiming.get(gate, ()))
+        for name in dict.fromkeys(watched):
+            self.add(name, gate)
+
     def _add_claim(self, machine: str, gate: Gate, spare: str) -> None:
         if not self._has_many_gates(spare):
             self.add(machine, gate.name, partial(_can_claim, gate, spare))
@@ -254,8 +265,8 @@ class _ReasonCollector:
             self.add(self._demand(unit, unit, partial(_is_not_taken, unit)), gate.name)
         else:
             self.add(unit, gate.name, partial(_is_within_reach, gate, position))
-        # The gate may take the spare away from a rival. With free claims it can decline instead.
-        if position > 0 and not self._plan.free_claims and gate.name not in self._peer_key:
+        # The gate may take the spare away from a rival, unless it can decline instead.
+        if position > 0 and not self._plan.gates_may_decline and gate.name not in self._peer_key:
             for rival in self._system.spare_gates_of(unit):
                 if rival is not gate:
                     self.add(gate.name, rival.name, partial(SymbolicState.is_free, spare=unit))

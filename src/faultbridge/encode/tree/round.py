@@ -6,7 +6,7 @@ several commands: the failure, and then a decision for each gate that has a choi
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from faultbridge.encode.expr import TRUE, ZERO, Expr, any_of, ite
 from faultbridge.encode.tree.activation import activate_claimed_units, activate_nested_units
@@ -14,6 +14,7 @@ from faultbridge.encode.tree.event_set import EventSetClosure
 from faultbridge.encode.tree.gates import SymbolicGateEvaluation
 from faultbridge.encode.tree.machines import step_machines
 from faultbridge.encode.tree.propagation import parents_of
+from faultbridge.encode.tree.rules import SpareNeed
 from faultbridge.encode.tree.state import SymbolicState
 from faultbridge.encode.tree.variables import VariableKey, VariableKind
 from faultbridge.tree.model import Event, Gate
@@ -28,6 +29,7 @@ class SymbolicRound:
         failing: For a basic event, whether it fails in this round.
         claims: For a pair of a spare gate and a spare, whether the gate takes the spare.
         undecided: The choosing gates that may have yet to decide.
+        needs: In a system with rules, the turn of each spare gate that may lose its unit.
     """
 
     before: SymbolicState
@@ -35,6 +37,7 @@ class SymbolicRound:
     failing: Mapping[str, Expr]
     claims: Mapping[tuple[str, str], Expr]
     undecided: frozenset[str]
+    needs: Mapping[str, SpareNeed] = field(default_factory=dict)
 
     def breaks_restriction(self) -> Expr:
         """Whether the round breaks a seq or a mutex."""
@@ -58,7 +61,7 @@ def failure_round(
     gates = SymbolicGateEvaluation(before, now, issued)
     gates.run(parents_of(plan, changed))
     activate_units(before, now, gates, after_decision=False)
-    return SymbolicRound(before, now, failing, gates.claims, gates.maybe_undecided())
+    return SymbolicRound(before, now, failing, gates.claims, gates.maybe_undecided(), gates.needs)
 
 
 def no_pdep_fires(_pdep: str) -> bool:

@@ -14,13 +14,14 @@ from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import EstimatedRange, Range
 from faultbridge.jobs.synthesis_result import SynthesisResult, result_of_search
 from faultbridge.measures.confidence import ConfidenceInterval
-from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Question
+from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Enclosures, Measure, Question
 from faultbridge.measures.hard_tree import HardTree, hard_as_a_whole, with_hard_modules
+from faultbridge.recovery.objective import Objective
 from faultbridge.runtime import progress
 from faultbridge.synthesis.by_parts import plan_modules, systems_to_synthesize
 from faultbridge.synthesis.candidates import Candidate
 from faultbridge.synthesis.choices import check_observable
-from faultbridge.synthesis.hard_module import improved
+from faultbridge.synthesis.hard_module import improved, improved_for_mission
 from faultbridge.synthesis.local_machines import LocalSynthesizer
 from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
 from faultbridge.synthesis.module_synthesis import ModuleSynthesizer
@@ -43,9 +44,11 @@ _LOCAL = (
     "the gates of a module that is too large to solve follow simple rules, "
     "which need not be the best"
 )
-_WORSE = (
-    "this strategy has a shorter life than the true fixed order, which no small machine follows"
+_NOT_COMPARED = (
+    "the strategy is not compared with the fixed order over time, nor by its fault tolerance; "
+    "`analyze` gives both, with and without --strategy"
 )
+_WORSE = "this strategy has {} than the true fixed order, which no small machine follows"
 
 
 class _Found(NamedTuple):
@@ -61,10 +64,11 @@ class ApproximateSynthesis:
 
     pipeline: Pipeline
     precision: float
+    objective: Objective
 
     def quick_preparation(self) -> Preparation:
         """Local machines for the whole tree."""
-        system = system_to_search(self.pipeline)
+        system = system_to_search(self.pipeline, self.objective.always_claim)
         for part in self.pipeline.split(system).parts:
             check_observable(part)
         machines = LocalSynthesizer(_QUICK_NEIGHBOURHOOD).machines(system)
@@ -73,14 +77,16 @@ class ApproximateSynthesis:
     def preparation(self) -> Preparation:
         """The best machines wherever they can be had, and simple ones elsewhere."""
         solver = self.pipeline.part_solver
-        system = system_to_search(self.pipeline)
+        system = system_to_search(self.pipeline, self.objective.always_claim)
         local = LocalSynthesizer(_LARGE_NEIGHBOURHOOD)
         fixed_order = with_hard_modules(self.pipeline.split(system), solver, _HARD_STATES)
         if fixed_order is None:
             return self._as_a_whole(system, _Found(tuple(local.machines(system)), "the strategy"))
         plan = plan_modules(fixed_order.lifetime, solver, hard=fixed_order.envelopes)
         synthesizer = ModuleSynthesizer(self.pipeline.reductions)
-        machines = synthesizer.machines(systems_to_synthesize(plan), "free")
+        time = self.objective.time
+        systems = systems_to_synthesize(plan, for_mission=time is not None)
+        machines = synthesizer.machines(systems, "free", mission_time=time)
         optimum = fixed_order.with_free_claims(plan.bound)
 
         def prepared(subject: str, of_hard_modules: list[list[SynthesizedMachine]]) -> Preparation:
@@ -91,40 +97,65 @@ class ApproximateSynthesis:
         usual = [local.machines(module) for module in modules]
         simple = prepared("the strategy", usual)
         progress.offer(simple)  # in case there is no time for a better one
-        horizon = _LIVES_THAT_COUNT * fixed_order.lifetime.mttf("max")
-        better = [improved(*each, local, solver, horizon) for each in zip(usual, modules)]
+        improve = improved if time is None else improved_for_mission
+        horizon = _LIVES_THAT_COUNT * fixed_order.lifetime.mttf("max") if time is None else time
+        better = [improve(*each, local, solver, horizon) for each in zip(usual, modules)]
         return simple if better == usual else prepared("the better strategy", better)
 
     def result(self, ready: Preparation, known: Knowledge, notes: list[str]) -> SynthesisResult:
-        """The result from what is known. Each MTTF but the upper bound is a lower bound."""
+        """The result from what is known. Each figure is a bound that is guaranteed."""
         found: _Found = ready.details
-        attained = known.range_of(found.subject, MTTF)
-        in_fixed_order = known.range_of(_FIXED_ORDER, MTTF)
-
-        def guaranteed(subject: str) -> Performance:
-            bounds = known.bounds[subject]
-            return Performance(bounds[MTTF].low, bounds[FAILURE_PROBABILITY].high)
-
-        best = known.bounds[_OPTIMUM]
+        attained = known.range_of(found.subject, self._measure)
+        in_fixed_order = known.range_of(_FIXED_ORDER, self._measure)
+        lives = [known.range_of(subject, MTTF) for subject in (found.subject, _FIXED_ORDER)]
+        fixed_order = self._at_worst(known.bounds[_FIXED_ORDER])
         search = SearchResult(
-            Candidate((), found.machines, guaranteed(found.subject)),
-            fixed_order=guaranteed(_FIXED_ORDER),
-            bound=Performance(best[MTTF].high, best[FAILURE_PROBABILITY].low),
+            Candidate((), found.machines, self._at_worst(known.bounds[found.subject])),
+            fixed_order,
+            bound=self._at_best(known.bounds[_OPTIMUM]),
             scope="parts",
-            warnings=(*notes, _LOCAL, *([_WORSE] if _is_below(attained, in_fixed_order) else [])),
+            warnings=(*notes, _LOCAL, _NOT_COMPARED, *self._if_worse(attained, in_fixed_order)),
         )
+        result = replace(
+            result_of_search(search, False, self.pipeline, self.objective),
+            mttf_fixed_order=float(fixed_order.mttf),
+            method=weakest_method([attained, in_fixed_order, *lives]),
+            mttf_estimate=_estimate(lives[0]),
+            mttf_fixed_order_estimate=_estimate(lives[1]),
+            _are_bounds=True,
+        )
+        if self.objective.time is None:
+            return result
         return replace(
-            result_of_search(search, False, self.pipeline),
-            mttf_fixed_order=in_fixed_order.min,
-            method=weakest_method([attained, in_fixed_order]),
-            mttf_estimate=_estimate(attained),
-            mttf_fixed_order_estimate=_estimate(in_fixed_order),
-            _are_lower_bounds=True,
+            result,
+            unreliability_fixed_order=fixed_order.unreliability,
+            unreliability_estimate=_estimate(attained),
+            unreliability_fixed_order_estimate=_estimate(in_fixed_order),
         )
 
     def summary(self, ready: Preparation, known: Knowledge) -> str:
-        """The strategy's MTTF in a few words."""
-        return f"MTTF {range_summary(known.range_of(ready.details.subject, MTTF))}"
+        """What the strategy attains, in a few words."""
+        attained = known.range_of(ready.details.subject, self._measure)
+        return f"{self.objective.figure_name} {range_summary(attained)}"
+
+    @property
+    def _measure(self) -> Measure:
+        time = self.objective.time
+        return MTTF if time is None else Measure("unreliability", time)
+
+    def _at_worst(self, bounds: Enclosures) -> Performance:
+        unreliability = None if self._measure == MTTF else float(bounds[self._measure].high)
+        return Performance(bounds[MTTF].low, bounds[FAILURE_PROBABILITY].high, unreliability)
+
+    def _at_best(self, bounds: Enclosures) -> Performance:
+        unreliability = None if self._measure == MTTF else float(bounds[self._measure].low)
+        return Performance(bounds[MTTF].high, bounds[FAILURE_PROBABILITY].low, unreliability)
+
+    def _if_worse(self, attained: Range, in_fixed_order: Range) -> list[str]:
+        if self._measure == MTTF:
+            return [_WORSE.format("a shorter life")] if _is_below(attained, in_fixed_order) else []
+        is_worse = _is_below(in_fixed_order, attained)
+        return [_WORSE.format("a higher unreliability")] if is_worse else []
 
     def _under(self, found: _Found) -> HardTree:
         """The tree under the machines as they are saved."""
@@ -143,7 +174,8 @@ class ApproximateSynthesis:
     def _prepared(
         self, found: _Found, under_strategy: HardTree, fixed_order: HardTree, optimum: HardTree
     ) -> Preparation:
-        question = Question((MTTF, FAILURE_PROBABILITY), self.precision)
+        measures = dict.fromkeys([self._measure, MTTF, FAILURE_PROBABILITY])
+        question = Question(tuple(measures), self.precision)
         trees = {found.subject: under_strategy, _FIXED_ORDER: fixed_order, _OPTIMUM: optimum}
         return Preparation({name: subject_of(trees[name], question) for name in trees}, found)
 

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from faultbridge.jobs.synthesize import SynthesisResult
 from faultbridge.recovery.automaton import Automaton, Strategy
-from faultbridge.synthesis.rules import Rule, rules
+from faultbridge.synthesis.transition_table import TableRow, table_rows
 
 
 @dataclass(frozen=True)
@@ -22,21 +22,21 @@ class MachineInstance:
 
 @dataclass(frozen=True)
 class MachineGroup:
-    """Machines that differ in their names alone. `automaton` and `rules` are those of the first.
+    """Machines that differ in their names alone. `automaton` and `table` are those of the first.
 
-    Synthesis can find that some gates should always decline. Those have rules but no machine in
+    Synthesis can find that some gates should always decline. Those have a table but no machine in
     the recovery file, so their group has no `automaton` and its instances have no number.
     """
 
     automaton: Automaton | None
-    rules: tuple[Rule, ...]
+    table: tuple[TableRow, ...]
     instances: list[MachineInstance]
 
 
 def machine_groups(strategy: Strategy, synthesis: SynthesisResult | None) -> list[MachineGroup]:
     """The groups, in the order of their first machines."""
     groups: dict[Hashable, MachineGroup] = {}
-    machines = zip_longest(_rule_tables(strategy, synthesis), strategy.automata)
+    machines = zip_longest(_tables(strategy, synthesis), strategy.automata)
     for number, (table, automaton) in enumerate(machines, start=1):
         numbering = _NameNumbering()
         shape = _shape(automaton, table, numbering)
@@ -46,13 +46,13 @@ def machine_groups(strategy: Strategy, synthesis: SynthesisResult | None) -> lis
     return list(groups.values())
 
 
-def _rule_tables(
+def _tables(
     strategy: Strategy, synthesis: SynthesisResult | None
-) -> Sequence[tuple[Rule, ...]]:
-    """The rules of each machine. Only synthesis knows where a gate declines a free spare."""
+) -> Sequence[tuple[TableRow, ...]]:
+    """The table of each machine. Only synthesis knows where a gate declines a free spare."""
     if synthesis is not None and synthesis.strategy == strategy:
-        return synthesis._rules
-    return [rules(automaton, {}) for automaton in strategy.automata]
+        return synthesis._tables
+    return [table_rows(automaton, {}) for automaton in strategy.automata]
 
 
 class _NameNumbering:
@@ -72,19 +72,19 @@ class _NameNumbering:
 
 
 def _shape(
-    automaton: Automaton | None, table: Sequence[Rule], numbering: _NameNumbering
+    automaton: Automaton | None, table: Sequence[TableRow], numbering: _NameNumbering
 ) -> Hashable:
     """A machine with numbers in place of its names, so that like machines compare equal."""
     frame = None
     if automaton is not None:
         frame = (automaton.states, automaton.initial, numbering.numbers(automaton.events))
     # The order in which gates and spares get their numbers must not depend on the names.
-    in_order = sorted(table, key=lambda rule: (rule.state, numbering.numbers(rule.guard)))
-    return frame, frozenset(_rule_shape(rule, numbering) for rule in in_order)
+    in_order = sorted(table, key=lambda row: (row.state, numbering.numbers(row.guard)))
+    return frame, frozenset(_row_shape(row, numbering) for row in in_order)
 
 
-def _rule_shape(rule: Rule, numbering: _NameNumbering) -> Hashable:
-    guard = numbering.numbers(rule.guard)
-    claims = [(numbering.number(gate), numbering.number(spare)) for gate, spare in rule.claims]
-    declines = numbering.numbers(rule.declines)
-    return rule.state, guard, frozenset(claims), declines, rule.target
+def _row_shape(row: TableRow, numbering: _NameNumbering) -> Hashable:
+    guard = numbering.numbers(row.guard)
+    claims = [(numbering.number(gate), numbering.number(spare)) for gate, spare in row.claims]
+    declines = numbering.numbers(row.declines)
+    return row.state, guard, frozenset(claims), declines, row.target

@@ -36,7 +36,7 @@ def review(
 
 def carry_out_review(request: ReviewRequest) -> Review:
     """What `review` does within the worker."""
-    tree = load_tree(request.model, request.options)
+    tree = load_tree(request.model, request.options, strategy=request.strategy)
     pipeline = Pipeline(tree, request.options)
     warnings = list(tree.warnings)  # each step adds its own
     comparison = compare_strategies(pipeline, request.strategy, warnings)

@@ -68,7 +68,7 @@ def _synthesized(job: SweepJob) -> SolvedJob:
         "transitions": found.strategy.transitions,
     }
     row = _row(job, measures, found.warnings)
-    strategy_key = fingerprint(strategy_text(found.strategy))
+    strategy_key = fingerprint(strategy_text(found.strategy, version=1))  # the machines alone
     return SolvedJob(RowRecord(row, job.key, strategy_key), found.strategy)
 
 

@@ -25,9 +25,10 @@ def signature(system: System) -> Hashable:
     machines = None  # claims in fixed order
     if system.machines is not None:
         machines = tuple(_machine_signature(machine, position) for machine in system.machines)
+    claims = (machines, _rules_signature(system, position), system.always_claim)
     outputs = _positions(system.outputs, position)
     activation = _activation_signature(system, position)
-    return tuple(nodes), outputs, system.semantics, activation, machines
+    return tuple(nodes), outputs, system.semantics, activation, claims
 
 
 def _event_signature(event: Event, can_be_dormant: bool) -> Hashable:
@@ -59,6 +60,17 @@ def _machine_signature(machine: MachineLike, position: _Positions) -> Hashable:
         transitions.add((transition.source, guard, claims, transition.target))
     events = frozenset(_positions(machine.events, position))
     return events, machine.initial, frozenset(transitions)
+
+
+def _rules_signature(system: System, position: _Positions) -> Hashable:
+    if not system.rules:
+        return None
+    numbers = {name: str(number) for name, number in position.items()}
+    return frozenset(
+        (position[gate], tuple(rule.renamed(numbers) for rule in rules))
+        for gate, rules in system.rules.items()
+        if gate in position
+    )
 
 
 def _positions(names: Iterable[str], position: _Positions) -> tuple[int, ...]:

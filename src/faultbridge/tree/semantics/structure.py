@@ -160,10 +160,12 @@ class Structure:
 
     @cached_property
     def _observed(self) -> set[str]:
-        """The outputs, and the events that a machine of the strategy watches."""
+        """The outputs, and the nodes that a machine or a rule of the strategy watches."""
         observed = set(self.system.outputs)
         for machine in self.system.machines or ():
             observed.update(machine.events)
+        for rules in (self.system.rules or {}).values():
+            observed.update(name for rule in rules for name in rule.nodes)
         return observed
 
     # Where a claim is no choice
@@ -176,18 +178,22 @@ class Structure:
         return len(kinds) > 1
 
     def always_claims(self, gate: Gate) -> bool:
-        """Whether a gate has one spare, no rival for it, and no reason to decline it."""
+        """Whether a gate has one spare, and neither a rival nor another reason to decline it."""
         if len(gate.spares) != 1:
             return False
+        if self.system.always_claim:
+            return True
         has_rival = len(self.system.spare_gates_of(gate.spares[0])) > 1
         return not has_rival and self.never_declines(gate)
 
     def never_declines(self, gate: Gate) -> bool:
-        """Whether leaving a free spare unclaimed cannot be better than claiming it.
+        """Whether declining a free spare is forbidden, or cannot be better than claiming it.
 
-        That is so if the gate's failure ends the run. It is also so if the claim concerns nobody
-        else, and only static gates lie above, for which a later failure is never worse.
+        The latter is so if the gate's failure ends the run. It is also so if the claim concerns
+        nobody else, and only static gates lie above, for which a later failure is never worse.
         """
+        if self.system.always_claim:
+            return True
         if gate.name not in self.below_dynamic and self._has_private_spares(gate):
             return True
         return gate.name in self.critical

@@ -26,6 +26,7 @@ from faultbridge.tree.model import (
     users,
 )
 from faultbridge.tree.semantics.activation import activation
+from faultbridge.tree.semantics.claim_rules import RulesByGate
 from faultbridge.tree.semantics.draws import with_waiting_draws
 
 
@@ -80,6 +81,8 @@ class System:
     Every event has its dormancy factor, and every priority gate its tie rule. `activated_by` and
     `non_activating` are those of an `Activation`. They are stored so that they survive when gates
     are cut off or regrouped. `machines` choose the claims; None stands for the fixed order.
+    Where claims are free choices, `always_claim` forbids a gate to decline a free spare.
+    The gates that have `rules` follow those and not the machines; only the encoder runs rules.
     """
 
     nodes: Mapping[str, Node]
@@ -88,6 +91,8 @@ class System:
     activated_by: Mapping[str, tuple[str, ...]]
     non_activating: frozenset[tuple[str, str]]
     machines: tuple[MachineLike, ...] | None = None
+    always_claim: bool = False
+    rules: RulesByGate | None = None
 
     # The nodes
 
@@ -207,8 +212,10 @@ class System:
         return self._gates_listing(self.activating_units(name) or ())
 
     def _bearing_on_claims(self, gate: Gate) -> list[str]:
-        """The rivals for a gate's spares, and all that its machines watch or control."""
+        """The rivals for a gate's spares, and all that its rules and machines watch or control."""
         nodes = self._gates_listing(gate.spares)
+        for rule in (self.rules or {}).get(gate.name, ()):
+            nodes += rule.nodes
         for machine in self.machines_of.get(gate.name, ()):
             nodes += machine.events
             nodes += self._controlled_by[id(machine)]
@@ -259,8 +266,15 @@ class System:
         non_activating = frozenset(
             (gate, unit) for gate, unit in self.non_activating if gate in kept
         )
-        machines = self._machines_claiming_for(nodes)
-        return System(nodes, tuple(outputs), self.semantics, activated_by, non_activating, machines)
+        return replace(
+            self,
+            nodes=nodes,
+            outputs=tuple(outputs),
+            activated_by=activated_by,
+            non_activating=non_activating,
+            machines=self._machines_claiming_for(nodes),
+            rules=self.rules and {name: self.rules[name] for name in nodes if name in self.rules},
+        )
 
     def _machines_claiming_for(self, names: Iterable[str]) -> tuple[MachineLike, ...] | None:
         if self.machines is None:

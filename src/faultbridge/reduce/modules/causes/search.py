@@ -132,7 +132,7 @@ def _later_is_never_worse(system: System) -> bool:
 
     With only static and spare gates, it can act as if the failure had come, and claim when due.
     """
-    if system.gates(PRIORITY | RESTRICTION | {Kind.RDEP}):
+    if system.always_claim or system.gates(PRIORITY | RESTRICTION | {Kind.RDEP}):
         return False
     if any((event.dorm or 0) > 1 for event in system.events):
         return False

@@ -17,7 +17,8 @@ class Precedence:
 
     def __init__(self, system: System, free_claims: bool) -> None:
         self._rank = {name: number for number, name in enumerate(system.nodes)}
-        self.races = [] if free_claims else _races(system)
+        can_give_way = free_claims and not system.always_claim
+        self.races = [] if can_give_way else _races(system)
         self._dependents = _restricted_dependents(system) if system.semantics == "nddft" else []
         self._rank |= {name: n for queue in self._dependents for n, name in enumerate(queue)}
 

@@ -16,6 +16,8 @@ _MOST_TRIES = 3  # to find a group among the equal-looking children of one gate
 
 def symmetry_of(system: System, free_claims: bool) -> Symmetry:
     """Groups that are disjoint or nested, in the order in which they are to be sorted."""
+    if system.rules:  # they name the copies
+        return []
     finder = _CopyFinder(system, free_claims)
     found: list[Interchangeable] = []
     for gate in reversed(system.gates(STATIC)):

@@ -1,4 +1,4 @@
-"""A machine as a table of rules for people to read."""
+"""A machine as a table of its transitions, for people to read."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from faultbridge.synthesis.machine import Declines
 
 
 @dataclass(frozen=True)
-class Rule:
+class TableRow:
     """One line of a strategy: what a machine does in `state` when exactly `guard` fails.
 
     It issues the `claims`, each a gate and a spare, and goes to `target`. The gates in `declines`
@@ -23,7 +23,7 @@ class Rule:
     def answer(self) -> str:
         """What the gates do, in words.
 
-        >>> Rule(0, ("A", "B"), (("H", "S"),), ("G",), 1).answer()
+        >>> TableRow(0, ("A", "B"), (("H", "S"),), ("G",), 1).answer()
         'H claims S, G declines'
         """
         claims = [f"{gate} claims {spare}" for gate, spare in self.claims]
@@ -31,17 +31,17 @@ class Rule:
         return ", ".join(claims + declines)
 
 
-def rules(automaton: Automaton, declines: Declines) -> tuple[Rule, ...]:
-    """A rule for each transition of a machine, and for each input on which it only declines."""
+def table_rows(automaton: Automaton, declines: Declines) -> tuple[TableRow, ...]:
+    """A row for each transition of a machine, and for each input on which it only declines."""
     inputs = {(transition.source, transition.guard) for transition in automaton.transitions}
     inputs.update(declines)
-    found = [_rule(automaton, declines, state, guard) for state, guard in inputs]
-    return tuple(sorted(found, key=lambda rule: (rule.state, len(rule.guard), rule.guard)))
+    found = [_row(automaton, declines, state, guard) for state, guard in inputs]
+    return tuple(sorted(found, key=lambda row: (row.state, len(row.guard), row.guard)))
 
 
-def _rule(automaton: Automaton, declines: Declines, state: int, guard: Guard) -> Rule:
+def _row(automaton: Automaton, declines: Declines, state: int, guard: Guard) -> TableRow:
     target, actions = automaton.step(state, guard)
     claims = tuple((claim.gate, claim.spare) for claim in actions)
     claiming = {claim.gate for claim in actions}
     declining = tuple(gate for gate in declines.get((state, guard), ()) if gate not in claiming)
-    return Rule(state, tuple(sorted(guard)), claims, declining, target)
+    return TableRow(state, tuple(sorted(guard)), claims, declining, target)

@@ -1,0 +1,112 @@
+"""A scheduler without a clock that has a low unreliability at the end of a mission.
+
+This is policy iteration. Given the times at which runs reach each decision, one backward pass takes
+the choice with the least risk at those times. That changes the times, so it is repeated. No pass
+makes the scheduler worse, but it may end at one that only two changes at once would improve.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from faultbridge.encode.evaluate import Indices
+from faultbridge.measures.arithmetic import FAILED
+from faultbridge.measures.chain import Flags
+from faultbridge.measures.grid import Floats
+from faultbridge.measures.levels import GraphLevel
+from faultbridge.synthesis.mission.decisions import MissionDecisions
+
+# Choices whose risks differ by less, relatively, are equally good.
+_ROUNDING = 1e-12
+_MOST_PASSES = 12
+# In a chain of up to so many states, the search is repeated with each choice forced in turn.
+_MOST_STATES_FOR_RESTARTS = 1_000
+_MOST_RESTARTS = 40
+
+
+class MissionScheduler(NamedTuple):
+    """For each choice whether it is taken, and the unreliability that results."""
+
+    is_chosen: Flags
+    unreliability: float
+
+
+def best_scheduler(decisions: MissionDecisions, tie_tolerance: float = 0) -> Flags:
+    """For each choice, whether the best scheduler found takes it.
+
+    Of the choices within the relative `tie_tolerance` of the best one, the first is taken.
+    """
+    tolerance = tie_tolerance or _ROUNDING
+    best = _improved(decisions, decisions.at_random(), tolerance)
+    if tie_tolerance or decisions.chain.size > _MOST_STATES_FOR_RESTARTS:
+        return best.is_chosen
+    for choice in _choices_that_are_best_at_times(decisions, best)[:_MOST_RESTARTS]:
+        other = _improved(decisions, _with_choice(decisions, best.is_chosen, choice), tolerance)
+        if other.unreliability < best.unreliability * (1 - _ROUNDING):
+            best = other
+    return best.is_chosen
+
+
+def _improved(decisions: MissionDecisions, shares: Floats, tolerance: float) -> MissionScheduler:
+    """The scheduler at which the passes end, if the first finds the choices with these shares."""
+    best = _BackwardPass(decisions, decisions.exposure(shares), tolerance).run()
+    for _ in range(_MOST_PASSES):
+        exposure = decisions.exposure(best.is_chosen.astype(float))
+        following = _BackwardPass(decisions, exposure, tolerance).run()
+        has_gained = following.unreliability < best.unreliability * (1 - _ROUNDING)
+        best = following
+        if not has_gained:
+            break
+    return best
+
+
+def _choices_that_are_best_at_times(
+    decisions: MissionDecisions, found: MissionScheduler
+) -> Indices:
+    """The choices that are not taken, but that a strategy with a clock would take at some time."""
+    chain = decisions.chain
+    risks = chain.extreme_curves(FAILED, np.minimum, decisions.grid)
+    of_choice = risks[chain.target[: decisions.count]]
+    taken_at = np.empty(len(decisions.states), np.intp)
+    taken_at[decisions.decision_of_choice[found.is_chosen]] = np.flatnonzero(found.is_chosen)
+    of_taken_one = of_choice[taken_at[decisions.decision_of_choice]]
+    return np.flatnonzero((of_choice < of_taken_one * (1 - _ROUNDING)).any(axis=1))
+
+
+def _with_choice(decisions: MissionDecisions, is_chosen: Flags, choice: int) -> Floats:
+    """The shares of a scheduler that takes this choice in its state, and is otherwise the same."""
+    in_same_state = decisions.decision_of_choice == decisions.decision_of_choice[choice]
+    shares: Floats = (is_chosen & ~in_same_state).astype(float)
+    shares[choice] = 1
+    return shares
+
+
+class _BackwardPass:
+    """Decides in each state, last ones first, given when runs get there."""
+
+    def __init__(self, decisions: MissionDecisions, exposure: Floats, tolerance: float) -> None:
+        self._decisions = decisions
+        self._exposure = exposure
+        self._tolerance = tolerance
+        self._is_chosen = np.zeros(decisions.count, bool)
+
+    def run(self) -> MissionScheduler:
+        chain = self._decisions.chain
+        risks = chain.curves_to(FAILED, self._decide, self._decisions.grid)
+        return MissionScheduler(self._is_chosen, float(risks[chain.initial, -1]))
+
+    def _decide(self, level: GraphLevel, _is_choosing: Flags, risks: Floats) -> Floats:
+        """The risk in each deciding state of a level, with the first of its best choices."""
+        decisions = self._decisions
+        choices = level.edges[level.edges < decisions.count]
+        decision = decisions.decision_of_choice[choices]
+        risk_curves = risks[decisions.chain.target[choices]]
+        risk = np.einsum("ij,ij->i", self._exposure[decision], risk_curves)
+
+        _, first_choice, state_number = np.unique(decision, return_index=True, return_inverse=True)
+        least = np.minimum.reduceat(risk, first_choice)[state_number]
+        good = np.flatnonzero(risk <= least + self._tolerance * np.abs(least))
+        _, first_good = np.unique(decision[good], return_index=True)
+        taken = good[first_good]
+        self._is_chosen[choices[taken]] = True
+        return np.array(risk_curves[taken])

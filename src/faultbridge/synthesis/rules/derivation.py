@@ -1,0 +1,138 @@
+"""Rules that do what the machines of some gates do: learnt from their situations, and proved."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from faultbridge.measures.chain import Flags
+from faultbridge.recovery.decision_list import Examples, ListRule
+from faultbridge.recovery.shortest_list import shortest_list
+from faultbridge.reduce.modules.static_top import INTERNAL
+from faultbridge.runtime.errors import LimitError
+from faultbridge.synthesis.rules.situations import ExploredRounds, Situations, explore_rounds
+from faultbridge.synthesis.rules.surroundings import Surroundings
+from faultbridge.tree.model import NO_OUTPUT, PRIORITY, STATIC, Gate, Kind
+from faultbridge.tree.semantics.claim_rules import ClaimRule, Fact, FactKind, RulesByGate
+from faultbridge.tree.semantics.system import System
+
+
+def derive_rules(surroundings: Surroundings, most_states: int) -> RulesByGate:
+    """Rules that take the tree through the same states as the machines, until the gates are moot.
+
+    A claim in a round that ends the run may be arbitrary. So such a round is learnt from only if
+    the rules would otherwise survive it.
+    """
+    explored = explore_rounds(surroundings.system, most_states)
+    gates = [surroundings.system.gate(name) for name in surroundings.gates]
+    counted = [~rounds.ends for rounds in explored.rounds]
+    while True:
+        rules = {gate.name: _rules_of(gate, surroundings, explored, counted) for gate in gates}
+        departures = explored.departures(rules)
+        if departures is None:
+            raise LimitError("a seq or mutex above them lets a claim decide what can fail")
+        if not any(departs.any() for departs in departures):
+            return rules
+        assert any((departs & ~old).any() for departs, old in zip(departures, counted))
+        counted = [old | departs for departs, old in zip(departures, counted)]
+
+
+def _rules_of(
+    gate: Gate, surroundings: Surroundings, explored: ExploredRounds, counted: Sequence[Flags]
+) -> tuple[ClaimRule, ...]:
+    """A gate's rules. They ask for the state of a machine only if the tree's does not tell."""
+    if not _examples(explored.situations(gate, [], counted), []).exceptions:
+        return ()
+    facts = list(_facts_of_the_tree(gate, surroundings))
+    situations = explored.situations(gate, facts, counted)
+    if not _facts_tell_the_claim(situations):
+        facts += _facts_of_the_machines(gate, surroundings.system)
+        situations = explored.situations(gate, facts, counted)
+    tests = _tests(facts, situations)
+    examples = _examples(situations, list(tests))
+    return tuple(_claim_rules(shortest_list(examples), list(tests.values()), examples, gate))
+
+
+def _facts_of_the_tree(gate: Gate, surroundings: Surroundings) -> Iterator[Fact]:
+    """What a rule may ask, with the facts that say most to a reader first."""
+    system = surroundings.system
+    named = [
+        node
+        for name, node in reversed(list(system.nodes.items()))
+        if node.kind not in NO_OUTPUT
+        if not name.startswith(INTERNAL) or name in surroundings.stand_for
+    ]
+    gates = [node for node in named if isinstance(node, Gate)]
+    yield from (Fact(FactKind.LOST, (unit,)) for unit in gate.children)
+    yield from (Fact(FactKind.FAILED, (other.name,)) for other in gates)
+    yield from (Fact(FactKind.FREE, (spare,)) for spare in gate.spares)
+    yield from (Fact(FactKind.FAILED, (node.name,)) for node in named if node.kind is None)
+    for other in gates:
+        yield from _facts_of_gate(other, is_own=other.name == gate.name)
+    yield from (Fact(FactKind.FREE_SPARES, number=n) for n in range(2, len(gate.spares) + 1))
+
+
+def _facts_of_gate(gate: Gate, is_own: bool) -> list[Fact]:
+    if gate.kind in PRIORITY:
+        return [Fact(FactKind.FAIL_SAFE, (gate.name,))]
+    if gate.kind in STATIC:
+        nodes = (gate.name, *gate.children)
+        return [Fact(FactKind.FAILED_INPUTS, nodes, count) for count in range(1, gate.threshold)]
+    if gate.kind is Kind.SPARE and not is_own:
+        return [Fact(FactKind.USES, (gate.name, unit)) for unit in gate.children]
+    return []
+
+
+def _facts_of_the_machines(gate: Gate, system: System) -> Iterator[Fact]:
+    """The states and inputs of a gate's machines. With the free spares, these tell its claim."""
+    machines = system.machines_of.get(gate.name, [])
+    watched = dict.fromkeys(event for machine in machines for event in machine.events)
+    yield from (Fact(FactKind.FAILS_NOW, (event,)) for event in watched)
+    for position, machine in enumerate(machines):
+        for state in range(machine.states):
+            yield Fact(FactKind.MACHINE_STATE, number=state, machine=position)
+
+
+def _facts_tell_the_claim(situations: Situations) -> bool:
+    """Whether no two situations differ only in what the gate takes."""
+    return np.unique(situations.facts, axis=1).shape == situations.facts.shape
+
+
+def _tests(facts: Sequence[Fact], situations: Situations) -> dict[int, Fact]:
+    """Each fact and each negation by the situations in which it holds; of equal ones the first."""
+    tests: dict[int, Fact] = {}
+    for fact, holds in zip(facts, situations.facts):
+        tests.setdefault(_as_bits(holds), fact)
+        if fact.kind is not FactKind.LOST:  # the loss of any other unit reads badly
+            tests.setdefault(_as_bits(~holds), fact.negated())
+    for fact, holds in zip(facts, situations.facts):
+        tests.setdefault(_as_bits(~holds), fact.negated())
+    return tests
+
+
+def _examples(situations: Situations, holds: Sequence[int]) -> Examples:
+    """The answers are the gate's spares, and then to decline."""
+    declines = ~situations.is_taken.any(axis=0)
+    is_open = np.vstack([situations.is_free, np.ones_like(declines)])
+    is_right = np.vstack([situations.is_taken, declines])
+    return Examples(holds, list(map(_as_bits, is_open)), list(map(_as_bits, is_right)))
+
+
+def _claim_rules(
+    rules: list[ListRule], tests: list[Fact], examples: Examples, gate: Gate
+) -> Iterator[ClaimRule]:
+    """The list in the tree's terms. A rule names the lost unit wherever that is always the same."""
+    left = examples.all
+    for rule in rules:
+        reached = left & examples.reached_by(rule)
+        losses = [
+            test
+            for test, fact in enumerate(tests)
+            if fact.kind is FactKind.LOST and fact.is_true and not reached & ~examples.holds[test]
+        ]
+        facts = tuple(tests[test] for test in dict.fromkeys([*losses, *rule.tests]))
+        yield ClaimRule(facts, [*gate.spares, None][rule.answer])
+        left &= ~reached
+
+
+def _as_bits(flags: Flags) -> int:
+    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")

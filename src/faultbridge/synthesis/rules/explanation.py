@@ -1,0 +1,199 @@
+"""A whole strategy as rules, each with what it gains."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from faultbridge.measures.lifetime import Lifetime
+from faultbridge.measures.similar_parts import shape
+from faultbridge.recovery.automaton import Strategy
+from faultbridge.runtime import progress
+from faultbridge.runtime.errors import LimitError, listed
+from faultbridge.runtime.graphs import connected
+from faultbridge.synthesis.event_sets import EventSets
+from faultbridge.synthesis.performance import Performance
+from faultbridge.synthesis.pipeline_protocol import PipelineLike
+from faultbridge.synthesis.rules.derivation import derive_rules
+from faultbridge.synthesis.rules.gains import RuleEvaluator, relative_loss
+from faultbridge.synthesis.rules.surroundings import Surroundings, SurroundingsFinder
+from faultbridge.synthesis.rules.wording import GateRule, group_text, like_rules
+from faultbridge.synthesis.stateless import stateless_machine
+from faultbridge.tree.model import Gate, Kind
+from faultbridge.tree.semantics.claim_rules import RulesByGate
+from faultbridge.tree.semantics.system import System, controlled_gates
+
+_AGREEMENT = 1e-6  # between what the rules attain and what the machines do
+
+
+class RuleLimits(NamedTuple):
+    """How large the machines and the surroundings of a group of gates may be.
+
+    Gains are computed if the tree has at most `states_for_gains`, counted once for each rule.
+    """
+
+    transitions: int
+    states: int
+    states_for_gains: float
+
+
+@dataclass(frozen=True)
+class StrategyRule:
+    """An exception to the listed order of the spares, in words, for one or more `gates`.
+
+    `gain` is the fraction of the objective that is lost without it; None if it was not computed.
+    """
+
+    text: str
+    gates: tuple[str, ...]
+    gain: float | None
+
+
+class Unexplained(NamedTuple):
+    """Gates whose machines have not been put as rules, and why not."""
+
+    gates: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The `rules` of a strategy, and the `gain` of all of them over the fixed order, if known."""
+
+    rules: tuple[StrategyRule, ...]
+    unexplained: tuple[Unexplained, ...]
+    gain: float | None
+
+
+class Attained(NamedTuple):
+    """What a tree attains under a strategy and in fixed order, and the states that it took."""
+
+    under_strategy: Performance
+    fixed_order: Performance
+    states: float
+
+    @staticmethod
+    def of(under_strategy: Lifetime, fixed_order: Lifetime, time: float | None) -> "Attained":
+        """What these lifetimes allow, in a mission if there is a `time`."""
+        performances = (Performance.of(each, time) for each in (under_strategy, fixed_order))
+        return Attained(next(performances), next(performances), under_strategy.solved_states)
+
+
+def explain_strategy(
+    pipeline: PipelineLike,
+    strategy: Strategy,
+    mission_time: float | None,
+    attained: Attained | None,
+    limits: RuleLimits,
+) -> Explanation:
+    """The rules of a strategy, with their gains for a mission, or without one for the MTTF.
+
+    There are no gains unless it is known what is `attained`.
+    """
+    as_written = pipeline.check(strategy)
+    system = as_written.subsystem(as_written.outputs)
+    deriver = _Deriver(system, strategy, limits)
+    for gates in _groups_to_explain(system):
+        deriver.add_group(gates)
+    groups = like_rules(deriver.rules)
+    gains: Sequence[float | None] = [None] * len(groups)
+    if groups and attained and attained.states * (len(groups) + 1) <= limits.states_for_gains:
+        evaluator = RuleEvaluator(pipeline, system, deriver.explained, mission_time)
+        gains = _gains(groups, deriver.rules, evaluator, attained.under_strategy)
+    rules = [
+        StrategyRule(group_text(group), tuple(rule.gate for rule in group), gain)
+        for group, gain in zip(groups, gains)
+    ]
+    total = attained and relative_loss(attained.under_strategy, attained.fixed_order)
+    return Explanation(tuple(rules), tuple(deriver.unexplained), total)
+
+
+def _groups_to_explain(system: System) -> Iterator[list[str]]:
+    """The spare gates that share a spare or a machine, unless they plainly keep the fixed order."""
+    gates = [gate.name for gate in system.gates([Kind.SPARE]) if gate.spares]
+    position = {name: number for number, name in enumerate(gates)}
+    linked = [*system.rival_groups, *map(controlled_gates, system.machines or ())]
+    among_gates = [[name for name in names if name in position] for names in linked]
+    links = [(names[0], name) for names in among_gates for name in names]
+    for group in connected(gates, links):
+        if not all(_always_asks_for_its_spare(system.gate(name), system) for name in group):
+            yield sorted(group, key=position.__getitem__)
+
+
+def _always_asks_for_its_spare(gate: Gate, system: System) -> bool:
+    machines = system.machines_of.get(gate.name)
+    if len(gate.spares) > 1 or not machines or machines[0].states > 1:
+        return False
+    usual = stateless_machine(gate, EventSets(system.subsystem([gate.primary])))
+    if usual is None or set(usual.automaton.events) != set(machines[0].events):
+        return False
+    return set(usual.automaton.transitions) <= set(machines[0].transitions)
+
+
+class _Deriver:
+    """Collects the `rules` of one group of gates after the other. Like groups are derived once."""
+
+    def __init__(self, system: System, strategy: Strategy, limits: RuleLimits) -> None:
+        self.rules: list[GateRule] = []
+        self.explained: list[Surroundings] = []
+        self.unexplained: list[Unexplained] = []
+        self._system = system
+        self._limits = limits
+        self._finder = SurroundingsFinder(system)
+        self._number_of = {id(machine): n for n, machine in enumerate(strategy.automata, start=1)}
+        self._known: dict[Hashable, tuple[Surroundings, RulesByGate | str]] = {}
+
+    def add_group(self, gates: list[str]) -> None:
+        """Derive the rules of some gates, or note why that cannot be done."""
+        machines = {id(m): m for gate in gates for m in self._system.machines_of.get(gate, ())}
+        if sum(len(each.transitions) for each in machines.values()) > self._limits.transitions:
+            reason = f"their machines have more than {self._limits.transitions:,} transitions"
+            self.unexplained.append(Unexplained(tuple(gates), reason))
+            return
+        surroundings = self._finder.around(gates)
+        rules = self._rules_or_reason(surroundings)
+        if isinstance(rules, str):
+            self.unexplained.append(Unexplained(tuple(gates), rules))
+            return
+        self.explained.append(surroundings)
+        for gate, own_rules in rules.items():
+            numbers = [self._number_of[id(m)] for m in self._system.machines_of.get(gate, ())]
+            for position, rule in enumerate(own_rules):
+                self.rules.append(GateRule(gate, position, rule, surroundings.stand_for, numbers))
+
+    def _rules_or_reason(self, surroundings: Surroundings) -> RulesByGate | str:
+        names = list(surroundings.system.nodes)
+        roles = tuple(
+            (name in surroundings.gates, name in surroundings.stand_for) for name in names
+        )
+        key = (shape(surroundings.system), roles)
+        if key not in self._known:
+            progress.report(f"deriving the rules of {listed(surroundings.gates, 2)}")
+            try:
+                self._known[key] = (surroundings, derive_rules(surroundings, self._limits.states))
+            except LimitError as error:
+                self._known[key] = (surroundings, str(error))
+        like, rules = self._known[key]
+        if isinstance(rules, str):
+            return rules
+        new_name = dict(zip(like.system.nodes, names))
+        return {new_name[g]: tuple(rule.renamed(new_name) for rule in rules[g]) for g in rules}
+
+
+def _gains(
+    groups: list[list[GateRule]],
+    rules: list[GateRule],
+    evaluator: RuleEvaluator,
+    of_machines: Performance,
+) -> Sequence[float | None]:
+    """For each group of rules, what is lost without it."""
+    with_all = evaluator.performance(rules)
+    if abs(relative_loss(of_machines, with_all)) > _AGREEMENT:
+        # That takes a machine which watches a unit of another machine's gate after it is moot.
+        return [None] * len(groups)
+    gains = []
+    for number, group in enumerate(groups, start=1):
+        progress.report(f"solving the tree without rule {number} of {len(groups)}")
+        left_out = set(map(id, group))
+        others = [rule for rule in rules if id(rule) not in left_out]
+        gains.append(relative_loss(with_all, evaluator.performance(others)))
+    return gains

@@ -29,6 +29,7 @@ if _TYPE_CHECKING:
     from faultbridge.jobs.fmea import FmeaResult, fmea
     from faultbridge.jobs.minimize import MinimizeResult, minimize
     from faultbridge.jobs.options import Options
+    from faultbridge.jobs.readback import ReadbackResult, readback
     from faultbridge.jobs.replay import ReplayResult, replay
     from faultbridge.jobs.results import Range
     from faultbridge.jobs.review.result import Review
@@ -58,6 +59,7 @@ _NAMES_BY_MODULE = {
     "jobs.fmea": ["FmeaResult", "fmea"],
     "jobs.minimize": ["MinimizeResult", "minimize"],
     "jobs.options": ["Options"],
+    "jobs.readback": ["ReadbackResult", "readback"],
     "jobs.replay": ["ReplayResult", "replay"],
     "jobs.results": ["Range"],
     "jobs.review.result": ["Review"],
@@ -91,6 +93,7 @@ __all__ = [
     "MinimizeResult",
     "Options",
     "Range",
+    "ReadbackResult",
     "ReplayResult",
     "Review",
     "RewriteResult",
@@ -111,6 +114,7 @@ __all__ = [
     "fmea",
     "minimize",
     "plot_sweep",
+    "readback",
     "replay",
     "rewrite",
     "simulate",

@@ -27,6 +27,7 @@ COMMANDS = (
     "crosscheck",
     "rewrite",
     "export",
+    "readback",
     "minimize",
     "codegen",
     "effects",

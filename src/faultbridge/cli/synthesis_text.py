@@ -10,6 +10,7 @@ from faultbridge.runtime.text import counted, figure
 from faultbridge.runtime.units import time_with_unit
 
 if TYPE_CHECKING:
+    from faultbridge.jobs.readback import ReadbackResult
     from faultbridge.jobs.synthesize import SynthesisResult
 
 _Rows = list[list[str]]
@@ -21,7 +22,7 @@ _LEAST_GAIN_PERCENT = 1e-10  # anything less is rounding
 def synthesis_lines(result: "SynthesisResult", output: str | None) -> Iterator[str]:
     """All lines, for a strategy that has been saved to `output` if that is given."""
     figures = _bounds(result) if result._are_bounds else _figures(result)
-    yield from table([*figures, *fault_tolerance_rows(result), ["Strategy", _size(result)]])
+    yield from table([*figures, *fault_tolerance_rows(result), ["Strategy", size_text(result)]])
     if result._told is not None:
         yield ""
         yield from rule_lines(result._told)
@@ -121,7 +122,8 @@ def _gain(result: "SynthesisResult") -> str:
     return f"{percent:.3g} %" if percent > _LEAST_GAIN_PERCENT else "none"
 
 
-def _size(result: "SynthesisResult") -> str:
+def size_text(result: "SynthesisResult | ReadbackResult") -> str:
+    """How large a result's strategy is, and was before it was minimised."""
     strategy = result.strategy
     if not strategy.automata:
         return "no claim is needed"

@@ -91,21 +91,23 @@ class StateTable:
         for name, column in self.valuations.items():
             if name not in columns:
                 columns[name] = column[states]
-        return self._look_up(self._packed(columns, len(states)))
+        successors = self.find(columns, len(states))
+        if (successors < 0).any():
+            raise InternalError("a command leads to a state that Storm did not build")
+        return successors
+
+    def find(self, columns: Valuations, count: int) -> Indices:
+        """The number of each of `count` states that have these values; -1 where there is none."""
+        packed = self._packed(columns, count)
+        known = self._sorted_states
+        positions = np.minimum(np.searchsorted(known.packed, packed), self.size - 1)
+        return np.where(known.packed[positions] == packed, known.numbers[positions], -1)
 
     def _value_of_leaf(self, node: Expr, states: Indices | None) -> Any:
         if node.op == "const":
             return float(node.value) if node.type == "real" else node.value
         column = self.valuations[node.value]
         return column if states is None else column[states]
-
-    def _look_up(self, packed: NDArray[Any]) -> Indices:
-        """The numbers of some packed states."""
-        known = self._sorted_states
-        positions = np.minimum(np.searchsorted(known.packed, packed), self.size - 1)
-        if not np.array_equal(known.packed[positions], packed):
-            raise InternalError("a command leads to a state that Storm did not build")
-        return known.numbers[positions]
 
     @cached_property
     def _sorted_states(self) -> _SortedStates:

@@ -10,6 +10,7 @@ from faultbridge.encode.jani import to_jani
 from faultbridge.encode.merging import with_shared_branches_merged
 from faultbridge.encode.model import Model
 from faultbridge.encode.prism import to_prism
+from faultbridge.encode.source_mark import with_source_mark
 from faultbridge.encode.tree import encode
 from faultbridge.jobs.inputs import ModelInput, StrategyInput, load_strategy, read_model
 from faultbridge.jobs.options import Options
@@ -30,6 +31,7 @@ from faultbridge.runtime.file_kinds import FileKind, kind_of_model
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.slim.options import SlimOptions
+from faultbridge.tree.fingerprint import tree_fingerprint
 from faultbridge.tree.formats.storm_names import with_storm_names
 from faultbridge.tree.formats.write import to_galileo, to_json
 from faultbridge.tree.model import Event, FaultTree
@@ -121,7 +123,10 @@ def tree_model(tree: FaultTree, options: Options, strategy: Strategy | None = No
     claims_are_free = options.semantics == "nddft" and strategy is None
     claims: Literal["given", "free"] = "free" if claims_are_free else "given"
     encoding = encode(system, claims, pipeline.reductions, compact=True)
-    return with_shared_branches_merged(encoding.model)
+    model = with_shared_branches_merged(encoding.model)
+    if not claims_are_free or any(node.formulas for node in tree.nodes.values()):
+        return model
+    return with_source_mark(model, tree_fingerprint(tree))
 
 
 def _check_is_possible(conversion: _Conversion, output: PathLike) -> None:

@@ -12,8 +12,8 @@ from faultbridge.runtime.errors import InputError, Place
 from faultbridge.runtime.file_kinds import is_read_as_mef, starts_as_xml
 from faultbridge.runtime.files import MAX_BYTES, PathLike, Source, read_source, source_of
 
-# An Aldebaran file spells out its state space, so it may be larger than the other models.
-_MAX_ALDEBARAN_BYTES = 8 * MAX_BYTES
+# An Aldebaran file and a scheduler spell out a state space, so they may be larger than the others.
+_MAX_STATE_SPACE_BYTES = 8 * MAX_BYTES
 
 
 @runtime_checkable
@@ -37,6 +37,7 @@ Document = PathLike | bytes | IO[str] | IO[bytes] | Mapping[str, Any]
 # Several documents are the files of one model in MEF.
 ModelInput = Document | Sequence[Document] | HasGalileo
 StrategyInput = Document | Strategy | HasStrategy
+SchedulerInput = Document | list[Any]
 
 
 def read_model(model: ModelInput | StrategyInput) -> Source:
@@ -76,6 +77,21 @@ def load_strategy(strategy: StrategyInput | None) -> Strategy | None:
     from faultbridge.recovery.file import parse_strategy
 
     return parse_strategy(read_strategy(strategy))
+
+
+def read_scheduler(scheduler: SchedulerInput) -> Source:
+    """The text of one of Storm's schedulers, whose JSON is a list."""
+    if isinstance(scheduler, list):
+        return source_of(_json_text(scheduler, "a scheduler"), "<list>", _MAX_STATE_SPACE_BYTES)
+    if isinstance(scheduler, bytes) or (isinstance(scheduler, str) and _is_json_list(scheduler)):
+        return source_of(scheduler, "<text>", _MAX_STATE_SPACE_BYTES)
+    if isinstance(scheduler, str | os.PathLike):
+        return read_source(scheduler, _MAX_STATE_SPACE_BYTES)
+    return _read_document(scheduler, "a scheduler")
+
+
+def _is_json_list(given: str) -> bool:
+    return (given.lstrip().startswith("[") or given == "null") and not os.path.lexists(given)
 
 
 def is_text(given: object) -> bool:
@@ -129,7 +145,7 @@ def _read_document(document: Document, what: str) -> Source:
         return source_of(document, "<text>")
     if isinstance(document, str | os.PathLike):
         is_aldebaran = PurePath(document).suffix.lower() == ".aut"
-        return read_source(document, _MAX_ALDEBARAN_BYTES if is_aldebaran else MAX_BYTES)
+        return read_source(document, _MAX_STATE_SPACE_BYTES if is_aldebaran else MAX_BYTES)
     if isinstance(document, Mapping):
         return source_of(_json_text(document, what), "<dictionary>")
     if hasattr(document, "read"):
@@ -138,11 +154,11 @@ def _read_document(document: Document, what: str) -> Source:
     raise InputError(f"{what} is given as {forms}, not as {type(document).__name__}")
 
 
-def _json_text(document: Mapping[str, Any], what: str) -> str:
+def _json_text(document: Mapping[str, Any] | list[Any], what: str) -> str:
     try:
-        return json.dumps(dict(document), indent=1)
+        return json.dumps(document if isinstance(document, list) else dict(document), indent=1)
     except (TypeError, ValueError) as error:
-        raise InputError(f"{what} that is a dictionary has to be JSON: {error}") from None
+        raise InputError(f"{what} that is a dictionary or a list has to be JSON: {error}") from None
 
 
 def _read_open_file(file: IO[str] | IO[bytes]) -> Source:

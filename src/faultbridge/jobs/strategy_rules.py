@@ -13,7 +13,7 @@ from faultbridge.synthesis.costs import StrategyCosts
 from faultbridge.synthesis.rules.explanation import Explanation, RuleLimits, StrategyRule
 
 # The rules add a few seconds at most to a synthesis or a report. `explain` takes its time.
-QUICK = RuleLimits(transitions=2_000, states=100_000, states_for_gains=150_000)
+QUICK = RuleLimits(transitions=2_000, states=100_000, states_for_gains=60_000)
 THOROUGH = RuleLimits(transitions=100_000, states=2_000_000, states_for_gains=math.inf)
 
 # No failure rate is known well enough for a smaller gain to count.
@@ -59,10 +59,10 @@ class ToldRules:
             change = "MTTF falls" if self.objective.time is None else f"{self._figure} rises"
             notes.append(f"A rule's gain is how much the {change} without it.")
         elif self.rules and self.is_quick:
-            notes.append("`explain` computes what each rule gains.")
+            notes.append("The command `explain` computes what each rule gains.")
         if self.is_negligible:
             notes.append(self._on_negligible_gain())
-        cure = " `explain` tries harder." if self.is_quick else ""
+        cure = " The command `explain` tries harder." if self.is_quick else ""
         for reason, names in self._unexplained_by_reason().items():
             notes.append(f"No rules were derived for {listed(names)}: {reason}.{cure}")
         return notes

@@ -37,13 +37,17 @@ class LocatedJson:
 
     def check_keys(self, *keys: str, optional: Sequence[str] = ()) -> None:
         """Refuse anything but an object with these keys, and no others but `optional` ones."""
-        if not isinstance(self.value, dict):
-            raise self.unexpected(f"an object with the keys {listed(keys)}")
         allowed = (*keys, *optional)
-        for key in self.value:
+        for key in self.value if isinstance(self.value, dict) else ():
             if key not in allowed:
                 hint = suggestion(key, allowed) or f"; the keys here are {listed(allowed)}"
                 raise self.error(f"unknown key {quoted(key)}{hint}")
+        self.require_keys(*keys)
+
+    def require_keys(self, *keys: str) -> None:
+        """Refuse anything but an object that has these keys, beside any others."""
+        if not isinstance(self.value, dict):
+            raise self.unexpected(f"an object with the keys {listed(keys)}")
         for key in keys:
             if key not in self.value:
                 raise self.error(f"the key {quoted(key)} is missing")

@@ -10,6 +10,7 @@ from markupsafe import Markup
 
 from faultbridge.jobs.review.result import Review
 from faultbridge.jobs.review.subsystems import MAX_EFFECT_EVENTS, MAX_EFFECT_STATES
+from faultbridge.jobs.strategy_rules import gain_text
 from faultbridge.recovery.automaton import Automaton
 from faultbridge.report import numbers
 from faultbridge.report.canvas.lettering import shortened
@@ -75,6 +76,7 @@ def _environment() -> Environment:
     )
     environment.filters.update(
         counted=counted,
+        gain=gain_text,
         number=numbers.number_text,
         percent=numbers.percent_text,
         time=numbers.time_text,

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
@@ -21,7 +22,7 @@ from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pool_machine import CountedPool, counted_pool, pool_machine
 from faultbridge.synthesis.readback import read_back
 from faultbridge.synthesis.round_graph import round_graph
-from faultbridge.synthesis.scheduler import longest_life_choices
+from faultbridge.synthesis.scheduler import first_in_each_state, longest_life_choices
 from faultbridge.synthesis.solved_system import BranchEdges, SolvedSystem, solve_system
 from faultbridge.synthesis.stateless import stateless_machine
 from faultbridge.tree.model import Kind
@@ -125,11 +126,13 @@ class ModuleSynthesizer:
 
     def _synthesize(self, system: System, request: _Request) -> _SystemMachines:
         """A stateless machine for each gate that can do with one, and one machine for the rest."""
-        claims = request.claims
+        # A gate that has to claim does so even if that fails the system. Only a choice shows it.
+        claims: Claims = "free" if system.always_claim else request.claims
+        rounds_of = partial(round_graph, with_fatal_choices=system.always_claim)
         if pool := self._pool(system, claims):
             solved = self._solve(system, claims, pool.counted.symmetry)
             chosen, timed = _best_choices(solved, request)
-            if counting := pool_machine(pool, solved, round_graph(solved, chosen)):
+            if counting := pool_machine(pool, solved, rounds_of(solved, chosen)):
                 return _SystemMachines(tuple(system.nodes), (counting,), timed)
         stateless = stateless_machines(system, claims) if self._reductions.dominated else {}
         machines = [machine for machine in stateless.values() if machine.is_saved]
@@ -137,7 +140,7 @@ class ModuleSynthesizer:
             return _SystemMachines(tuple(system.nodes), tuple(machines))
         solved = self._solve(system, claims)
         chosen, timed = _best_choices(solved, request)
-        graph = round_graph(solved, chosen, omitted_gates=stateless)
+        graph = rounds_of(solved, chosen, omitted_gates=stateless)
         may_decline = choosing_gates(system) if claims == "free" and not system.always_claim else []
         raw = read_back(graph, solved.event_sets, may_decline)
         if raw.has_claims or raw.declines:
@@ -170,6 +173,8 @@ def _best_choices(
     solved: SolvedSystem, request: _Request
 ) -> tuple[list[BranchEdges], tuple[TimedDecision, ...]]:
     """The scheduler that is asked for, and the decisions in it that a clock would improve."""
+    if request.claims == "given":
+        return first_in_each_state(solved.choices, solved.space.size), ()
     if request.mission_time is None or not solved.choices:
         return longest_life_choices(solved, request.tie_tolerance), ()
     progress.report(f"choosing the claims for the mission in {solved.space.size:,} states")

@@ -6,6 +6,7 @@ in the paper's section 4.3, such a path is joined into one edge with all of its 
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from faultbridge.encode.evaluate import Indices
 from faultbridge.encode.expr import Expr
+from faultbridge.encode.tree import CommandKind, CommandMeaning, Effect
 from faultbridge.recovery.automaton import Actions, Claim
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import listed
@@ -57,38 +59,97 @@ def round_graph(
     solved: SolvedSystem,
     chosen: Sequence[BranchEdges] | None = None,
     omitted_gates: Collection[str] = (),
+    with_fatal_choices: bool = False,
 ) -> RoundGraph:
     """The rounds that can occur under a scheduler, without the claims of `omitted_gates`.
 
     `chosen` has one choice for each state in which a gate decides; by default that for the MTTF.
+    A good scheduler fails the system only where every choice would. Any other is followed
+    `with_fatal_choices`.
     """
     progress.report(f"reading back the scheduler over {listed(solved.event_sets.bit, 2)}")
     if chosen is None:
         chosen = longest_life_choices(solved)
     scheduled = [*solved.other_edges, *chosen]
-    working = _reachable_states(solved, scheduled) & ~solved.space.label("failed")
+    working = reachable_states(solved, scheduled) & ~solved.space.label("failed")
     scheduled = [edges.where(working[edges.sources]) for edges in scheduled]
 
-    leaving: dict[int, list[RoundEdge]] = {state: [] for state in np.flatnonzero(working).tolist()}
+    steps = _StepCollector(solved, np.flatnonzero(working), omitted_gates)
     for edges in scheduled:
-        survived = edges.where(working[edges.targets])
-        labelled = _labelled(solved, survived, omitted_gates)
-        for source, edge in zip(survived.sources.tolist(), labelled):
-            leaving[source].append(edge)
+        steps.add(edges.where(working[edges.targets]))
+        if with_fatal_choices and edges.step.kind == "decision":
+            steps.add_fatal_choices(edges.where(~working[edges.targets]))
 
     deciding = _sources(scheduled, "decision", "sort")
-    rounds = _whole_rounds(leaving, deciding)
-    start = _with_decisions(RoundEdge(0, (), (), solved.space.initial), leaving, deciding)
+    rounds = _whole_rounds(steps.leaving, deciding)
+    start = _with_decisions(RoundEdge(0, (), (), solved.space.initial), steps.leaving, deciding)
     return RoundGraph(
         solved.space.initial if start is None else start.target,
         rounds,
-        failed=_failed_events(solved, list(rounds)),
+        failed={state: steps.failed[state] for state in rounds},
         before_first_round=_sources(scheduled, "draw", "start"),
-        before_follow_up=_sources(scheduled, "follow-up"),
+        before_follow_up=_sources(scheduled, "follow-up") | steps.before_joined_round,
     )
 
 
-def _reachable_states(solved: SolvedSystem, scheduled: list[BranchEdges]) -> StateSet:
+class _StepCollector:
+    """Collects the edges `leaving` each state, and the events that count as `failed` in it.
+
+    A command of an exported model may take several rounds, while a machine sees each on its own. So
+    states are made up to stand between them, and they are `before_joined_round`.
+    """
+
+    def __init__(self, solved: SolvedSystem, states: Indices, omitted: Collection[str]) -> None:
+        conditions = {name: solved.encoding.failed[name] for name in solved.event_sets.bit}
+        self.failed = dict(zip(states.tolist(), _events_where(solved, conditions, states)))
+        self.leaving: dict[int, list[RoundEdge]] = {state: [] for state in self.failed}
+        self.before_joined_round: set[int] = set()
+        self._solved = solved
+        self._omitted_gates = omitted
+        self._new_numbers = count(solved.space.size)
+
+    def add(self, edges: BranchEdges) -> None:
+        """Add some edges that the system survives."""
+        own = _labelled(self._solved, edges, self._omitted_gates)
+        joined = [self._joined(edges, effect) for effect in edges.effect.joined]
+        for source, edge, *later in zip(edges.sources.tolist(), own, *joined):
+            for step in filter(None, later):
+                if step.events:
+                    between = self._new_state(self.failed[source] | edge.events)
+                    self.before_joined_round.add(between)
+                    self.leaving[source].append(edge._replace(target=between))
+                    source, edge = between, step
+                else:
+                    edge = edge._replace(claims=edge.claims + step.claims)
+            self.leaving[source].append(edge)
+
+    def add_fatal_choices(self, edges: BranchEdges) -> None:
+        """Add some decisions after which the system fails. They lead to a state with no rounds."""
+        gate, spare = edges.step.name, edges.step.spare
+        claims = () if spare is None or gate in self._omitted_gates else (Claim(gate, spare),)
+        if len(edges.sources):
+            edge = RoundEdge(0, claims, (), self._new_state(failed=0))
+            for source in edges.sources.tolist():
+                self.leaving[source].append(edge)
+
+    def _joined(self, edges: BranchEdges, effect: Effect) -> list[RoundEdge | None]:
+        """For each of the edges a step that is joined to it, or None where that is not taken."""
+        step = BranchEdges(
+            CommandMeaning(CommandKind.FOLLOW_UP), effect, edges.sources, edges.targets
+        )
+        (is_taken,) = self._solved.space.table.evaluate([effect.occurs], edges.sources)
+        labelled = _labelled(self._solved, step, self._omitted_gates)
+        return [edge if taken else None for edge, taken in zip(labelled, is_taken.tolist())]
+
+    def _new_state(self, failed: EventSet) -> int:
+        state = next(self._new_numbers)
+        self.failed[state] = failed
+        self.leaving[state] = []
+        return state
+
+
+def reachable_states(solved: SolvedSystem, scheduled: list[BranchEdges]) -> StateSet:
+    """The states to which these edges lead from the initial one."""
     reached = np.zeros(solved.space.size, bool)
     reached[solved.space.initial] = True
     while True:
@@ -138,12 +199,6 @@ def _claims_on(
         for index in np.flatnonzero(holds).tolist():
             claims[index] += (claim,)
     return claims
-
-
-def _failed_events(solved: SolvedSystem, states: list[int]) -> dict[int, EventSet]:
-    conditions = {name: solved.encoding.failed[name] for name in solved.event_sets.bit}
-    failed = _events_where(solved, conditions, np.array(states, dtype=np.intp))
-    return dict(zip(states, failed))
 
 
 def _events_where(

@@ -204,7 +204,7 @@ class CommandList:
         effects = []
         for probability, round_, occurs in found:
             branches.append(Branch(self._updates(round_.after, occurs), probability))
-            effects.append(Effect(round_.failing, round_.claims, occurs, round_.needs))
+            effects.append(round_.effect(occurs))
         self.add(head, branches, effects)
 
     def _updates(self, after: SymbolicState, occurs: Expr = TRUE) -> dict[str, Expr]:

@@ -65,7 +65,7 @@ class CompactCommandList(CommandList):
         if any(map(_is_pdep_draw, round_.after.changes)):
             self._add_outcomes(head, found)
             return
-        effect = Effect(round_.failing, round_.claims)
+        effect = round_.effect()
         step = partial(_state_after, run)
         for condition, branch in self._subtrees.split(before, step, round_.after):
             self.add(head.only_if(condition), [branch], [effect])

@@ -33,12 +33,14 @@ class Effect:
         occurs: False where the round would break a restriction. The branch is then a self-loop
             that means nothing.
         needs: In a system with rules, the turn of each spare gate that may lose its unit.
+        joined: In a compact model, the steps that the branch takes after its own round.
     """
 
     failing: Mapping[str, Expr] = field(default_factory=dict)
     claims: Mapping[tuple[str, str], Expr] = field(default_factory=dict)
     occurs: Expr = TRUE
     needs: Mapping[str, SpareNeed] = field(default_factory=dict)
+    joined: tuple["Effect", ...] = ()
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ Joining is always optional: where a step is not joined, its own command takes it
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from faultbridge.encode.expr import FALSE, Expr, any_of, at_least, ite
@@ -185,11 +186,6 @@ def _followed_by(first: SymbolicRound, second: SymbolicRound, condition: Expr) -
     after = first.after.copy()
     for key in second.after.differences_from(second.before):
         after.set(*key, ite(condition, second.after.value(key), first.after.value(key)))
-    failing = dict(first.failing)
-    for event, fails in second.failing.items():
-        failing[event] = failing.get(event, FALSE) | (condition & fails)
-    claims = dict(first.claims)
-    for claim, is_made in second.claims.items():
-        claims[claim] = claims.get(claim, FALSE) | (condition & is_made)
     undecided = first.undecided | second.undecided
-    return SymbolicRound(first.before, after, failing, claims, undecided)
+    joined = (*first.joined, second.effect(occurs=condition))
+    return replace(first, after=after, undecided=undecided, joined=joined)

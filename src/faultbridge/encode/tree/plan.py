@@ -173,13 +173,10 @@ class EncodingPlan:
         if not self.free_claims:
             return []
         spare_gates = self.system.gates([Kind.SPARE])
-        if not self.reductions.dominated:
-            return [gate for gate in spare_gates if len(gate.children) > 1]
-        choosing = {gate.name for gate in spare_gates if self.structure.has_choice(gate)}
-        if choosing and self.system.always_claim:
-            # No gate may leave a spare to a later rival, so all rivals have to wait their turn.
-            choosing.update(*(group for group in self.system.rival_groups if len(group) > 1))
-        return [gate for gate in spare_gates if gate.name in choosing]
+        # A gate that has to claim may not be overtaken by a later rival, so each waits its turn.
+        if self.reductions.dominated and not self.system.always_claim:
+            return [gate for gate in spare_gates if self.structure.has_choice(gate)]
+        return [gate for gate in spare_gates if len(gate.children) > 1]
 
     @property
     def gates_may_decline(self) -> bool:

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from faultbridge.encode.expr import TRUE, ZERO, Expr, any_of, ite
 from faultbridge.encode.tree.activation import activate_claimed_units, activate_nested_units
+from faultbridge.encode.tree.encoding import Effect
 from faultbridge.encode.tree.event_set import EventSetClosure
 from faultbridge.encode.tree.gates import SymbolicGateEvaluation
 from faultbridge.encode.tree.machines import step_machines
@@ -30,6 +31,7 @@ class SymbolicRound:
         claims: For a pair of a spare gate and a spare, whether the gate takes the spare.
         undecided: The choosing gates that may have yet to decide.
         needs: In a system with rules, the turn of each spare gate that may lose its unit.
+        joined: The steps after the round that `after` includes. One with failures is a new round.
     """
 
     before: SymbolicState
@@ -38,6 +40,11 @@ class SymbolicRound:
     claims: Mapping[tuple[str, str], Expr]
     undecided: frozenset[str]
     needs: Mapping[str, SpareNeed] = field(default_factory=dict)
+    joined: tuple[Effect, ...] = ()
+
+    def effect(self, occurs: Expr = TRUE) -> Effect:
+        """What the command does in the tree, where it `occurs`."""
+        return Effect(self.failing, self.claims, occurs, self.needs, self.joined)
 
     def breaks_restriction(self) -> Expr:
         """Whether the round breaks a seq or a mutex."""

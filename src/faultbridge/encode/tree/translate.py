@@ -38,7 +38,7 @@ def encode(
     a spare gate can decide. Its updates are a whole round of the step rule.
 
     A `compact` model is for writing to a file. Its text is shorter, and a command also takes the
-    steps that must follow it at once, so no strategy can be read back from it. The copies of a
+    steps that must follow it at once, which its effects list as joined. The copies of a
     `symmetry` are counted, so the names in a state only stand for some of those copies.
     """
     _check_lifetimes_are_markovian(system)

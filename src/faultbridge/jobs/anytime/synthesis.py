@@ -44,6 +44,10 @@ _LOCAL = (
     "the gates of a module that is too large to solve follow simple rules, "
     "which need not be the best"
 )
+_MAY_MISS_A_SPARE = (
+    "such a gate may ask for a spare that was taken out of its sight, and then fail while another "
+    "is free, in spite of --always-claim"
+)
 _NOT_COMPARED = (
     "the strategy is not compared with the fixed order over time, nor by its fault tolerance; "
     "`analyze` gives both, with and without --strategy"
@@ -109,12 +113,19 @@ class ApproximateSynthesis:
         in_fixed_order = known.range_of(_FIXED_ORDER, self._measure)
         lives = [known.range_of(subject, MTTF) for subject in (found.subject, _FIXED_ORDER)]
         fixed_order = self._at_worst(known.bounds[_FIXED_ORDER])
+        if_always = [_MAY_MISS_A_SPARE] if self.objective.always_claim else []
         search = SearchResult(
             Candidate((), found.machines, self._at_worst(known.bounds[found.subject])),
             fixed_order,
             bound=self._at_best(known.bounds[_OPTIMUM]),
             scope="parts",
-            warnings=(*notes, _LOCAL, _NOT_COMPARED, *self._if_worse(attained, in_fixed_order)),
+            warnings=(
+                *notes,
+                _LOCAL,
+                *if_always,
+                _NOT_COMPARED,
+                *self._if_worse(attained, in_fixed_order),
+            ),
         )
         result = replace(
             result_of_search(search, False, self.pipeline, self.objective),

@@ -6,10 +6,14 @@ from dataclasses import dataclass, replace
 from faultbridge.jobs.analyze import analyze_tree
 from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import Range, range_between
+from faultbridge.jobs.strategy_rules import QUICK, ToldRules
 from faultbridge.jobs.synthesize import SynthesisResult, synthesize_tree
 from faultbridge.measures.lifetime import Lifetime
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.recovery.objective import Objective
 from faultbridge.runtime.errors import InputError, LimitError
+from faultbridge.synthesis.costs import StrategyCosts, costs_of
+from faultbridge.synthesis.rules.explanation import Attained, explain_strategy
 
 
 @dataclass(frozen=True)
@@ -26,13 +30,16 @@ class StrategyComparison:
     """The tree solved under `strategy` (`reviewed`) and in `fixed_order`, and what synthesis found.
 
     Without a `strategy`, the fixed order itself is reviewed. `synthesis` is None under the
-    semantics `dft`, and where the tree is refused by synthesis or too large for it.
+    semantics `dft`, and where the tree is refused by synthesis or too large for it. A strategy
+    comes with its `rules`, and its `costs` against the fixed order.
     """
 
     strategy: Strategy | None
     reviewed: SolvedStrategy
     fixed_order: SolvedStrategy
     synthesis: SynthesisResult | None
+    rules: ToldRules | None = None
+    costs: StrategyCosts | None = None
 
     @property
     def mttf_upper_bound(self) -> float | None:
@@ -78,8 +85,17 @@ def compare_strategies(
     strategy = given
     if strategy is None and synthesis is not None:
         strategy = synthesis.strategy
-    reviewed = fixed_order if strategy is None else _solve(pipeline, strategy, warnings)
-    return StrategyComparison(strategy, reviewed, fixed_order, synthesis)
+    if strategy is None:
+        return StrategyComparison(None, fixed_order, fixed_order, synthesis)
+    reviewed = _solve(pipeline, strategy, warnings)
+    lifetimes = (reviewed.lifetime, fixed_order.lifetime)
+    costs = synthesis._costs if synthesis and given is None else costs_of(*lifetimes)
+    warnings.extend(costs.warnings(pipeline.options.time_unit) if costs else ())
+    objective = strategy.objective or Objective()
+    attained = Attained.of(*lifetimes, objective.time)
+    explanation = explain_strategy(pipeline, strategy, objective.time, attained, QUICK)
+    rules = ToldRules(explanation, strategy, objective, is_quick=True)
+    return StrategyComparison(strategy, reviewed, fixed_order, synthesis, rules, costs)
 
 
 def _solve(pipeline: Pipeline, strategy: Strategy | None, warnings: list[str]) -> SolvedStrategy:
@@ -110,5 +126,7 @@ def _try_synthesis(
         loss = "only the fixed order is reported" if given is None else "there is no upper bound"
         warnings.append(f"{loss}: {error}")
         return None
-    warnings.extend(synthesis.warnings)
+    # Its costs are those of the synthesized strategy, which need not be the one under review.
+    of_costs = synthesis._costs.warnings(pipeline.options.time_unit) if synthesis._costs else ()
+    warnings.extend(warning for warning in synthesis.warnings if warning not in of_costs)
     return synthesis

@@ -1,7 +1,7 @@
 """The result of a review, and its JSON."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from faultbridge.jobs.results import Range, Result, json_number, json_time_unit
 from faultbridge.jobs.review.curves import UnreliabilityCurves
@@ -9,9 +9,19 @@ from faultbridge.jobs.review.machine_groups import MachineGroup
 from faultbridge.jobs.review.provenance import ReviewProvenance
 from faultbridge.jobs.review.ranking import EventRanking
 from faultbridge.jobs.review.subsystems import ReviewedEffects, SubsystemEffects
+from faultbridge.jobs.strategy_rules import ToldRules, json_costs
 from faultbridge.measures.importance import Importance
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.synthesis.costs import StrategyCosts
 from faultbridge.tree.model import FaultTree
+
+
+class ReviewedMission(NamedTuple):
+    """The unreliability at the end of a mission, under the strategy and in fixed order."""
+
+    time: float
+    unreliability: float
+    unreliability_fixed_order: float
 
 
 @dataclass(frozen=True)
@@ -27,6 +37,9 @@ class ReviewDetails:
     failure_probability_fixed_order: Range
     fault_tolerance: float
     machines: list[MachineGroup]
+    rules: ToldRules | None
+    costs: StrategyCosts | None
+    mission: ReviewedMission | None
     curves: UnreliabilityCurves
     ranking: EventRanking
     effects: ReviewedEffects
@@ -71,6 +84,9 @@ class Review(Result):
             "verdict": self.verdict,
             "failure_probability": details.failure_probability.to_json(),
             "fault_tolerance": json_number(details.fault_tolerance),
+            **json_costs(details.costs),
+            **(details.rules.to_json() if details.rules else {}),
+            "source": details.provenance.fingerprint,
             "unreliability": _curves_json(details.curves),
             "importance": _importance_json(details.ranking.importance),
             "subsystems": list(map(_subsystem_json, details.effects.subsystems)),

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from faultbridge.measures.lifetime import Lifetime
 from faultbridge.measures.similar_parts import shape
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.runtime import progress
+from faultbridge.runtime import progress, worker
 from faultbridge.runtime.errors import LimitError, listed
 from faultbridge.runtime.graphs import connected
+from faultbridge.runtime.text import counted
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
@@ -190,10 +191,11 @@ def _gains(
     if abs(relative_loss(of_machines, with_all)) > _AGREEMENT:
         # That takes a machine which watches a unit of another machine's gate after it is moot.
         return [None] * len(groups)
-    gains = []
-    for number, group in enumerate(groups, start=1):
-        progress.report(f"solving the tree without rule {number} of {len(groups)}")
+
+    def loss_without(group: list[GateRule]) -> float:
         left_out = set(map(id, group))
         others = [rule for rule in rules if id(rule) not in left_out]
-        gains.append(relative_loss(with_all, evaluator.performance(others)))
-    return gains
+        return relative_loss(with_all, evaluator.performance(others))
+
+    progress.report(f"solving the tree without each of {counted(len(groups), 'rule')}")
+    return worker.in_parallel(loss_without, groups)

@@ -34,7 +34,7 @@ class RuleEvaluator:
         nodes = dict(self.system.nodes)
         lists: dict[str, list[ClaimRule]] = {}
         for group in self.groups:
-            nodes |= {name: group.system.nodes[name] for name in group.stand_for}
+            nodes |= {name: node for name, node in group.system.nodes.items() if name not in nodes}
             lists |= {gate: [] for gate in group.gates}
         remembering = set()
         for each in rules:

@@ -4,20 +4,23 @@ A node is *moot* once every way from it to the top leads through a node that has
 the gates are moot, no claim of theirs has an effect on the top, and the piece's run ends.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 
-from faultbridge.reduce.modules.static_top import INTERNAL, LogicGate, as_gate
+from faultbridge.reduce.modules.static_top import INTERNAL, NEVER, LogicGate, as_gate
 from faultbridge.tree.model import (
     DEPENDENCY,
     DYNAMIC,
     NO_OUTPUT,
+    PRIORITY,
     STATIC,
     Event,
     Gate,
     Kind,
     Node,
+    children_first,
 )
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
@@ -45,10 +48,10 @@ class SurroundingsFinder:
         self._system = system
         self._position = {name: number for number, name in enumerate(system.nodes)}
 
-    def around(self, gates: Collection[str]) -> Surroundings:
+    def around(self, gates: Sequence[str]) -> Surroundings:
         """The surroundings of some gates, which include all their rivals."""
         piece = self._piece(gates)
-        moot = _MootLogic(self._system, self._structure, gates)
+        moot = _MootLogic(self._system, self._structure, gates, piece)
         above = [self._system.gate(name) for name in self._above(piece.nodes)]
         logic = {gate.name: _as_logic(gate) for gate in above if gate.kind in STATIC} | moot.logic
 
@@ -57,12 +60,15 @@ class SurroundingsFinder:
         for name, (threshold, children) in logic.items():
             inputs = tuple(name_in_piece[child] for child in children if child in name_in_piece)
             if len(inputs) >= threshold:
-                name_in_piece[name] = name if name in moot.logic else f"{INTERNAL}{name}"
+                name_in_piece[name] = f"{INTERNAL}{name}{INTERNAL}around {gates[0]}"
                 nodes[name_in_piece[name]] = as_gate(name_in_piece[name], threshold, inputs)
         cut_down = [gate for gate in above if gate.name in name_in_piece]
         faithful = self._faithful(cut_down, piece.nodes, moot)
         stand_for = {name_in_piece[name]: name for name in faithful}
-        return Surroundings(tuple(gates), replace(piece, nodes=nodes, outputs=(_END,)), stand_for)
+        end = name_in_piece.get(_END, NEVER)
+        nodes.setdefault(end, Event(NEVER, dorm=Fraction(1)))
+        system = replace(piece, nodes=nodes, outputs=(end,))
+        return Surroundings(tuple(gates), system, stand_for)
 
     @cached_property
     def _structure(self) -> Structure:
@@ -103,8 +109,13 @@ class SurroundingsFinder:
 class _MootLogic:
     """Static `logic` over the nodes of a tree, whose last gate fails when all `gates` are moot."""
 
-    def __init__(self, system: System, structure: Structure, gates: Collection[str]) -> None:
+    def __init__(
+        self, system: System, structure: Structure, gates: Collection[str], piece: System
+    ) -> None:
         self.logic: dict[str, LogicGate] = {}
+        # Under a priority gate a failure may save the system, so there it does not end the run.
+        inputs = [child for gate in piece.gates(PRIORITY) for child in gate.children]
+        self._below_priority = set(children_first(piece.nodes, inputs))
         self._system = system
         self._structure = structure
         self._gates = gates
@@ -115,7 +126,7 @@ class _MootLogic:
             # A claim may wake events that matter outside the unit too.
             for unit in filter(structure.leaks, gate.children):
                 woken = self._all_of(map(self._moot, structure.events_activated_by(unit)))
-                conditions.append(self._any_of([gate.name, woken]))
+                conditions.append(self._failed_or(gate.name, woken))
         distinct = tuple(dict.fromkeys(conditions))
         self.logic[_END] = LogicGate(len(distinct), distinct)
 
@@ -137,16 +148,19 @@ class _MootLogic:
         users = self._system.users[name]
         users = [user for user in users if user.kind not in DEPENDENCY or user.trigger == name]
         if name == self._top or not users or any(user.kind in NO_OUTPUT for user in users):
-            return self._any_of([name, self._top])
+            return self._failed_or(name, self._top)
         through_users = self._all_of(map(self._has_no_more_use_for_inputs, users))
         fails_its_users = all(user.kind in STATIC and user.threshold == 1 for user in users)
-        return through_users if fails_its_users else self._any_of([name, through_users])
+        return through_users if fails_its_users else self._failed_or(name, through_users)
+
+    def _failed_or(self, name: str, other: str) -> str:
+        return other if name in self._below_priority else self._any_of([name, other])
 
     def _has_no_more_use_for_inputs(self, user: Gate) -> str:
         """A spare gate that is moot may still take a spare from a rival, or wake an event."""
         is_other_spare_gate = user.kind is Kind.SPARE and user.name not in self._gates
         if is_other_spare_gate and not all(map(self._structure.is_private, user.spares)):
-            return self._any_of([user.name, self._top])
+            return self._failed_or(user.name, self._top)
         return self._moot(user.name)
 
     def _all_of(self, names: Iterable[str]) -> str:
@@ -159,7 +173,7 @@ class _MootLogic:
     def _gate(self, threshold: int, children: tuple[str, ...]) -> str:
         if len(children) == 1:
             return children[0]
-        name = f"{INTERNAL}{INTERNAL}moot {len(self.logic)}"
+        name = f"{INTERNAL}moot {len(self.logic)}"
         self.logic[name] = LogicGate(threshold, children)
         return name
 

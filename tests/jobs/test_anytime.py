@@ -24,7 +24,7 @@ SMALL_RING = family("ring", 4)
 LARGE_RING = family("ring", 24)
 
 
-def hopeless(*_):
+def hopeless(*_, **__):
     progress.forecast(1e30)
     time.sleep(600)
 

@@ -107,7 +107,7 @@ def _exact_synthesis(
     result = result_of_search(found, exact, pipeline, objective)
     if not with_rules:
         return result
-    attained = Attained(found.best.performance, found.fixed_order, found.solved_states)
+    attained = Attained(found.best.performance, found.fixed_order)
     explanation = explain_strategy(pipeline, result.strategy, objective.time, attained, QUICK)
     return replace(result, _told=ToldRules(explanation, result.strategy, objective, is_quick=True))
 

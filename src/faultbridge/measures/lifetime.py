@@ -60,12 +60,6 @@ class Lifetime(Composition):
             sizes.append(min(states_by_shape(system), getattr(module, "whole_states", math.inf)))
         return sizes
 
-    @property
-    def solved_states(self) -> float:
-        """The states of its different parts together; infinite if a module is solved otherwise."""
-        parts = {id(block): block.states for block in self.blocks if isinstance(block, Part)}
-        return math.inf if self.modules else sum(parts.values())
-
     def estimated_states(self, root: str | None = None) -> float:
         """About how many states the whole tree, or its module at `root`, would have as one part."""
         return estimated_states(self.split, root or self.split.top, self.part_sizes)

@@ -29,12 +29,14 @@ class Examples:
     """For each test the examples in which it `holds`; tests that read better come first.
 
     For each answer, there are those in which it `is_open`, and those in which it `is_right`. The
-    last answer is always open. Examples with different answers differ in some test.
+    last answer is always open. Examples with different answers differ in some test. No rule may
+    give an answer before the `first_for_rules`.
     """
 
     holds: Sequence[ExampleSet]
     is_open: Sequence[ExampleSet]
     is_right: Sequence[ExampleSet]
+    first_for_rules: int = 0
 
     @property
     def all(self) -> ExampleSet:
@@ -99,8 +101,8 @@ def _covering(examples: Examples, wanted: ExampleSet) -> list[ListRule]:
     left = examples.all
     while left & examples.exceptions:
         found = []
-        for answer, is_right in enumerate(examples.is_right):
-            if to_reach := left & wanted & is_right:
+        for answer in range(examples.first_for_rules, len(examples.is_right)):
+            if to_reach := left & wanted & examples.is_right[answer]:
                 whole = _rule_for(examples, answer, to_reach, left)
                 found += [whole] if whole else _beam_search(examples, answer, to_reach, left)
         best = max(

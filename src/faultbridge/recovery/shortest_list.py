@@ -50,7 +50,7 @@ class _ListFormula:
         self._has_test = [[solver.new_variable() for _ in examples.holds] for _ in range(length)]
         self._gives = [[solver.new_variable() for _ in examples.is_open] for _ in range(length)]
         for answers in self._gives:
-            solver.add_clause(answers)
+            solver.add_clause(answers[examples.first_for_rules :])
             for position, one in enumerate(answers):
                 for other in answers[:position]:
                     solver.add_clause([-one, -other])

@@ -5,7 +5,6 @@ such a check is an internal error, and is never returned.
 """
 
 import contextlib
-import math
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -57,7 +56,6 @@ class SearchResult:
     `scope` says whether the bound is the optimum of the whole tree or comes from its parts. It
     `is_truncated` if it rests on only some of a module's states. For a mission, `timed` has the
     decisions at which a clock would buy most, if it would buy more than the tolerance.
-    `solved_states` is what it took to evaluate the best strategy.
     """
 
     best: Candidate
@@ -68,7 +66,6 @@ class SearchResult:
     is_truncated: bool = False
     timed: tuple[TimedDecision, ...] = ()
     costs: StrategyCosts | None = None
-    solved_states: float = math.inf
 
 
 def find_best_strategy(
@@ -101,9 +98,7 @@ def find_best_strategy(
     under_strategy = maker.lifetime_under(best.strategy) if has_choice else fixed_order
     clock_pays = not best.performance.reaches(found.bound, max(tolerance, _LEAST_GAIN_OF_A_CLOCK))
     timed = found.timed if clock_pays else ()
-    costs = costs_of(under_strategy, fixed_order)
-    states = under_strategy.solved_states
-    return replace(found, best=best, timed=timed, costs=costs, solved_states=states)
+    return replace(found, best=best, timed=timed, costs=costs_of(under_strategy, fixed_order))
 
 
 def system_to_search(pipeline: PipelineLike, always_claim: bool = False) -> System:

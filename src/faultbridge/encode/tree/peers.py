@@ -14,8 +14,6 @@ def peer_keys(structure: Structure) -> dict[str, Hashable]:
     """
     system = structure.system
     keys: dict[str, Hashable] = {}
-    if system.rules:  # a rule may depend on any gate
-        return keys
     for pool in system.rival_groups:
         key, *others = {_who_depends_on(system.gate(name), structure) for name in pool}
         if key is not None and not others:
@@ -28,6 +26,7 @@ def _who_depends_on(gate: Gate, structure: Structure) -> Hashable | None:
     system = structure.system
     users = system.users[gate.name]
     has_only_parents = all(user.kind in STATIC | PRIORITY for user in users)
-    if not has_only_parents or any(map(structure.leaks, gate.children)):
+    is_asked_about = gate.name in structure.named_by_rules
+    if not has_only_parents or is_asked_about or any(map(structure.leaks, gate.children)):
         return None
     return frozenset(user.name for user in users), gate.name in system.outputs

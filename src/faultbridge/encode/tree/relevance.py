@@ -212,7 +212,8 @@ class _ReasonCollector:
         watched = [name for rule in rules for name in rule.nodes]
         watched += map(machine_name, self._plan.machines_claiming.get(gate, ()))
         for name in dict.fromkeys(watched):
-            self.add(name, gate)
+            if name not in self._system.outputs:  # those are relevant anyway
+                self.add(name, gate)
 
     def _add_claim(self, machine: str, gate: Gate, spare: str) -> None:
         if not self._has_many_gates(spare):

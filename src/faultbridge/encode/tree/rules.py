@@ -61,7 +61,8 @@ class SpareNeed:
         if fact.kind is FactKind.FAILED:
             return self._has_failed(name)
         if fact.kind is FactKind.FAILED_INPUTS:
-            return at_least(fact.number, map(self._has_failed, others))
+            inputs = self.before.plan.system.nodes[name].children
+            return self.before.failed(name) | at_least(fact.number, map(self._has_failed, inputs))
         if fact.kind is FactKind.FAIL_SAFE:
             return self.before.is_fail_safe(name)
         if fact.kind is FactKind.USES:

@@ -80,7 +80,7 @@ def _details(
 
 def _mission(comparison: StrategyComparison) -> ReviewedMission | None:
     """The figures for the mission that the reviewed strategy was made for, if it was for one."""
-    time = comparison.rules and comparison.rules.objective.time
+    time = comparison.rules.objective.time if comparison.rules else None
     if time is None:
         return None
     solved = (comparison.reviewed, comparison.fixed_order)

@@ -14,22 +14,23 @@ from faultbridge.runtime.text import counted
 from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
-from faultbridge.synthesis.rules.derivation import derive_rules
+from faultbridge.synthesis.rules.derivation import DerivedRules, derive_rules
 from faultbridge.synthesis.rules.gains import RuleEvaluator, relative_loss
 from faultbridge.synthesis.rules.surroundings import Surroundings, SurroundingsFinder
 from faultbridge.synthesis.rules.wording import GateRule, group_text, like_rules
 from faultbridge.synthesis.stateless import stateless_machine
 from faultbridge.tree.model import Gate, Kind
-from faultbridge.tree.semantics.claim_rules import RulesByGate
 from faultbridge.tree.semantics.system import System, controlled_gates
 
 _AGREEMENT = 1e-6  # between what the rules attain and what the machines do
+
+_Derivation = tuple[Surroundings, DerivedRules | LimitError]
 
 
 class RuleLimits(NamedTuple):
     """How large the machines and the surroundings of a group of gates may be.
 
-    Gains are computed if the tree has at most `states_for_gains`, counted once for each rule.
+    Gains are computed if the trees without each rule promise at most `states_for_gains` in all.
     """
 
     transitions: int
@@ -66,17 +67,15 @@ class Explanation:
 
 
 class Attained(NamedTuple):
-    """What a tree attains under a strategy and in fixed order, and the states that it took."""
+    """What a tree attains under a strategy and in fixed order."""
 
     under_strategy: Performance
     fixed_order: Performance
-    states: float
 
     @staticmethod
     def of(under_strategy: Lifetime, fixed_order: Lifetime, time: float | None) -> "Attained":
         """What these lifetimes allow, in a mission if there is a `time`."""
-        performances = (Performance.of(each, time) for each in (under_strategy, fixed_order))
-        return Attained(next(performances), next(performances), under_strategy.solved_states)
+        return Attained(Performance.of(under_strategy, time), Performance.of(fixed_order, time))
 
 
 def explain_strategy(
@@ -96,13 +95,14 @@ def explain_strategy(
     for gates in _groups_to_explain(system):
         deriver.add_group(gates)
     groups = like_rules(deriver.rules)
-    gains: Sequence[float | None] = [None] * len(groups)
-    if groups and attained and attained.states * (len(groups) + 1) <= limits.states_for_gains:
+    gains: Sequence[float | None] | None = None
+    if groups and attained:
         evaluator = RuleEvaluator(pipeline, system, deriver.explained, mission_time)
-        gains = _gains(groups, deriver.rules, evaluator, attained.under_strategy)
+        of_machines = attained.under_strategy
+        gains = _gains(groups, deriver.rules, evaluator, of_machines, limits.states_for_gains)
     rules = [
         StrategyRule(group_text(group), tuple(rule.gate for rule in group), gain)
-        for group, gain in zip(groups, gains)
+        for group, gain in zip(groups, gains or [None] * len(groups))
     ]
     total = attained and relative_loss(attained.under_strategy, attained.fixed_order)
     return Explanation(tuple(rules), tuple(deriver.unexplained), total)
@@ -141,28 +141,27 @@ class _Deriver:
         self._limits = limits
         self._finder = SurroundingsFinder(system)
         self._number_of = {id(machine): n for n, machine in enumerate(strategy.automata, start=1)}
-        self._known: dict[Hashable, tuple[Surroundings, RulesByGate | str]] = {}
+        self._known: dict[Hashable, _Derivation] = {}
 
     def add_group(self, gates: list[str]) -> None:
         """Derive the rules of some gates, or note why that cannot be done."""
-        machines = {id(m): m for gate in gates for m in self._system.machines_of.get(gate, ())}
-        if sum(len(each.transitions) for each in machines.values()) > self._limits.transitions:
-            reason = f"their machines have more than {self._limits.transitions:,} transitions"
-            self.unexplained.append(Unexplained(tuple(gates), reason))
-            return
         surroundings = self._finder.around(gates)
-        rules = self._rules_or_reason(surroundings)
-        if isinstance(rules, str):
-            self.unexplained.append(Unexplained(tuple(gates), rules))
+        like, derived = self._derived_for_like(surroundings)
+        if isinstance(derived, LimitError):
+            self.unexplained.append(Unexplained(tuple(gates), str(derived)))
             return
         self.explained.append(surroundings)
-        for gate, own_rules in rules.items():
+        new_name = dict(zip(like.system.nodes, surroundings.system.nodes))
+        for like_gate, rules in derived.by_gate.items():
+            gate = new_name[like_gate]
             numbers = [self._number_of[id(m)] for m in self._system.machines_of.get(gate, ())]
-            for position, rule in enumerate(own_rules):
-                self.rules.append(GateRule(gate, position, rule, surroundings.stand_for, numbers))
+            details = (surroundings.stand_for, numbers, derived.are_of_pool)
+            for position, rule in enumerate(rules):
+                self.rules.append(GateRule(gate, position, rule.renamed(new_name), *details))
 
-    def _rules_or_reason(self, surroundings: Surroundings) -> RulesByGate | str:
-        names = list(surroundings.system.nodes)
+    def _derived_for_like(self, surroundings: Surroundings) -> _Derivation:
+        """The first surroundings of the same shape as these, and what came of them."""
+        names = surroundings.system.nodes
         roles = tuple(
             (name in surroundings.gates, name in surroundings.stand_for) for name in names
         )
@@ -170,14 +169,11 @@ class _Deriver:
         if key not in self._known:
             progress.report(f"deriving the rules of {listed(surroundings.gates, 2)}")
             try:
-                self._known[key] = (surroundings, derive_rules(surroundings, self._limits.states))
+                derived = derive_rules(surroundings, self._limits.transitions, self._limits.states)
+                self._known[key] = (surroundings, derived)
             except LimitError as error:
-                self._known[key] = (surroundings, str(error))
-        like, rules = self._known[key]
-        if isinstance(rules, str):
-            return rules
-        new_name = dict(zip(like.system.nodes, names))
-        return {new_name[g]: tuple(rule.renamed(new_name) for rule in rules[g]) for g in rules}
+                self._known[key] = (surroundings, error)
+        return self._known[key]
 
 
 def _gains(
@@ -185,17 +181,23 @@ def _gains(
     rules: list[GateRule],
     evaluator: RuleEvaluator,
     of_machines: Performance,
-) -> Sequence[float | None]:
-    """For each group of rules, what is lost without it."""
-    with_all = evaluator.performance(rules)
+    most_states: float,
+) -> Sequence[float] | None:
+    """For each group of rules, what is lost without it; None if that takes too many states."""
+    with_all_rules = evaluator.split(rules)
+    states = evaluator.expected_states(with_all_rules)
+    if states * (len(groups) + 1) > most_states:
+        return None
+    splits = []
+    for group in groups:
+        left_out = set(map(id, group))
+        splits.append(evaluator.split([rule for rule in rules if id(rule) not in left_out]))
+    if states + sum(map(evaluator.expected_states, splits)) > most_states:
+        return None
+    progress.report(f"solving the tree without each of {counted(len(groups), 'rule')}")
+    with_all = evaluator.performance(with_all_rules)
     if abs(relative_loss(of_machines, with_all)) > _AGREEMENT:
         # That takes a machine which watches a unit of another machine's gate after it is moot.
-        return [None] * len(groups)
-
-    def loss_without(group: list[GateRule]) -> float:
-        left_out = set(map(id, group))
-        others = [rule for rule in rules if id(rule) not in left_out]
-        return relative_loss(with_all, evaluator.performance(others))
-
-    progress.report(f"solving the tree without each of {counted(len(groups), 'rule')}")
-    return worker.in_parallel(loss_without, groups)
+        return None
+    without_each = worker.in_parallel(evaluator.performance, splits)
+    return [relative_loss(with_all, performance) for performance in without_each]

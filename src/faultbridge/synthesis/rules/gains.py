@@ -5,6 +5,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
+from faultbridge.reduce.modules.signature import signature
+from faultbridge.reduce.modules.split import Split
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
 from faultbridge.synthesis.rules.surroundings import Surroundings
@@ -24,11 +26,19 @@ class RuleEvaluator:
     groups: Sequence[Surroundings]
     mission_time: float | None
 
-    def performance(self, rules: Collection[GateRule]) -> Performance:
-        """What the tree attains if these are all the exceptions that those gates make."""
+    def split(self, rules: Collection[GateRule]) -> Split:
+        """The tree in which these are all the exceptions that those gates make."""
         system = without_fatal_triggers(self._with_rules(rules))
-        lifetime = self.pipeline.solve(self.pipeline.split(system.subsystem(system.outputs)))
-        return Performance.of(lifetime, self.mission_time)
+        return self.pipeline.split(system.subsystem(system.outputs))
+
+    def expected_states(self, split: Split) -> float:
+        """About how many states the different parts of such a tree have together."""
+        parts = {signature(part): part for part in split.parts}
+        return sum(map(self.pipeline.part_solver.expected_states, parts.values()))
+
+    def performance(self, split: Split) -> Performance:
+        """What such a tree attains."""
+        return Performance.of(self.pipeline.solve(split), self.mission_time)
 
     def _with_rules(self, rules: Collection[GateRule]) -> System:
         nodes = dict(self.system.nodes)

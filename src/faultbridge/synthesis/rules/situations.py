@@ -15,10 +15,11 @@ from faultbridge.runtime.errors import LimitError
 from faultbridge.storm.space import explore_up_to
 from faultbridge.tree.model import Gate
 from faultbridge.tree.semantics.claim_rules import Fact, RulesByGate
+from faultbridge.tree.semantics.symmetry import Symmetry
 from faultbridge.tree.semantics.system import System
 
 
-class Rounds(NamedTuple):
+class BranchRounds(NamedTuple):
     """One branch of one command, from each of the `states` in which it can occur.
 
     `command` and `branch` are their numbers. `ends` tells for each state whether the run then ends.
@@ -44,17 +45,30 @@ class Situations(NamedTuple):
 
 @dataclass(frozen=True)
 class ExploredRounds:
-    """The `rounds` of a system under its machines. No state is merged with another."""
+    """The `rounds` of a system under its machines. Only copies of the `symmetry` are merged."""
 
     system: System
+    symmetry: Symmetry
     encoding: Encoding
     table: StateTable
-    rounds: list[Rounds]
+    rounds: list[BranchRounds]
 
-    def situations(self, gate: Gate, facts: Sequence[Fact], counted: Sequence[Flags]) -> Situations:
-        """The different situations of a gate. `counted` has the states to use for each `Rounds`."""
-        spare_count = len(gate.spares)
+    def situations(
+        self, gates: Sequence[Gate], facts: Sequence[Fact], counted: Sequence[Flags]
+    ) -> Situations:
+        """The different situations of a gate, or of several equal ones, with the first one's facts.
+
+        `counted` has for each of the `rounds` the states to use.
+        """
+        spare_count = len(gates[0].spares)
         columns = [np.zeros((len(facts) + 2 * spare_count, 0), bool)]
+        for gate in gates:
+            own_facts = [fact.renamed({gates[0].primary: gate.primary}) for fact in facts]
+            columns += self._columns(gate, own_facts, counted)
+        distinct = distinct_columns(np.concatenate(columns, axis=1))
+        return Situations(*np.split(distinct, [len(facts), len(facts) + spare_count]))
+
+    def _columns(self, gate: Gate, facts: list[Fact], counted: Sequence[Flags]) -> Iterator[Flags]:
         for rounds, is_counted in zip(self.rounds, counted):
             need = rounds.effect.needs.get(gate.name)
             if need is None:
@@ -64,18 +78,16 @@ class ExploredRounds:
             if has_choice.any():
                 taken = [rounds.effect.claims.get((gate.name, s), FALSE) for s in gate.spares]
                 questions = [*map(need.holds, facts), *(need.free[s] for s in gate.spares), *taken]
-                columns.append(np.array(self.table.evaluate(questions, states[has_choice])))
-        distinct = _distinct_columns(np.concatenate(columns, axis=1))
-        return Situations(*np.split(distinct, [len(facts), len(facts) + spare_count]))
+                yield np.array(self.table.evaluate(questions, states[has_choice]))
 
     def departures(self, rules: RulesByGate) -> list[Flags] | None:
-        """For each `Rounds`, the states from which the rules lead elsewhere than the machines do.
+        """In each of the `rounds`, the states from which the rules lead to another state.
 
         It makes no difference how a run ends. If there are no such states, the rules and the
         machines go through the same states, by induction. The result is None if they do not even
         allow the same rounds, which takes a restriction above a spare gate.
         """
-        by_rules = _encoded(replace(self.system, rules=rules)).model
+        by_rules = _encoded(replace(self.system, rules=rules), self.symmetry).model
         model = self.encoding.model
         if not self._have_same_commands(model, by_rules):
             return None
@@ -109,21 +121,22 @@ class ExploredRounds:
         return differs
 
 
-def explore_rounds(system: System, most_states: int) -> ExploredRounds:
+def explore_rounds(system: System, symmetry: Symmetry, most_states: int) -> ExploredRounds:
     """Have Storm explore a system under its machines, or raise LimitError if it is too large."""
-    encoding = _encoded(replace(system, rules={}))
+    encoding = _encoded(replace(system, rules={}), symmetry)
     space = explore_up_to(encoding.model, most_states)
     if space is None:
         raise LimitError(f"they can be in more than {most_states:,} states")
-    return ExploredRounds(system, encoding, space.table, list(_rounds(encoding, space.table)))
+    rounds = list(_rounds(encoding, space.table))
+    return ExploredRounds(system, symmetry, encoding, space.table, rounds)
 
 
-def _encoded(system: System) -> Encoding:
+def _encoded(system: System, symmetry: Symmetry) -> Encoding:
     """Without canonical states, since a rule asks what has really failed."""
-    return encode(system, "given", Reductions.none())
+    return encode(system, "given", Reductions.none(), symmetry=symmetry)
 
 
-def _rounds(encoding: Encoding, table: StateTable) -> Iterator[Rounds]:
+def _rounds(encoding: Encoding, table: StateTable) -> Iterator[BranchRounds]:
     model = encoding.model
     for command_number, (command, step) in enumerate(zip(model.commands, encoding.steps)):
         enabled = table.where(command.guard)
@@ -132,7 +145,7 @@ def _rounds(encoding: Encoding, table: StateTable) -> Iterator[Rounds]:
                 (occurs,) = table.evaluate([effect.occurs], enabled)
                 states = enabled[occurs]
                 ends = _ends(branch, model, table, states)
-                yield Rounds(command_number, branch_number, effect, states, ends)
+                yield BranchRounds(command_number, branch_number, effect, states, ends)
 
 
 def _ends(branch: Branch, model: Model, table: StateTable, states: Indices) -> Flags:
@@ -142,7 +155,8 @@ def _ends(branch: Branch, model: Model, table: StateTable, states: Indices) -> F
     return ends
 
 
-def _distinct_columns(matrix: Flags) -> Flags:
+def distinct_columns(matrix: Flags) -> Flags:
+    """Each column of a matrix once."""
     packed = np.ascontiguousarray(np.packbits(matrix, axis=0).T)
     _, first = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)
     return matrix[:, first]

@@ -4,7 +4,7 @@ A node is *moot* once every way from it to the top leads through a node that has
 the gates are moot, no claim of theirs has an effect on the top, and the piece's run ends.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -121,12 +121,12 @@ class _MootLogic:
         self._gates = gates
         self._top = system.outputs[0]
         self._known: dict[str, str] = {}
-        conditions = [self._moot(gate) for gate in gates]
+        conditions = list(self._all_moot(gates))
         for gate in map(system.gate, gates):
             # A claim may wake events that matter outside the unit too.
             for unit in filter(structure.leaks, gate.children):
                 woken = self._all_of(map(self._moot, structure.events_activated_by(unit)))
-                conditions.append(self._failed_or(gate.name, woken))
+                conditions.append(self._failed_or([gate.name], woken))
         distinct = tuple(dict.fromkeys(conditions))
         self.logic[_END] = LogicGate(len(distinct), distinct)
 
@@ -138,29 +138,42 @@ class _MootLogic:
                 failed.add(name)
         return _END in failed
 
+    def _all_moot(self, gates: Collection[str]) -> Iterator[str]:
+        """Gates with the same users are taken together, which keeps equal ones interchangeable."""
+        by_users: dict[tuple[str, ...], list[str]] = {}
+        for gate in gates:
+            users = tuple(user.name for user in self._system.users[gate])
+            by_users.setdefault(users, []).append(gate)
+        for siblings in by_users.values():
+            yield self._condition_for(siblings)
+
     def _moot(self, name: str) -> str:
         """The node or the gate of the logic whose failure says that a node is moot."""
         if name not in self._known:
-            self._known[name] = self._condition_for(name)
+            self._known[name] = self._condition_for([name])
         return self._known[name]
 
-    def _condition_for(self, name: str) -> str:
+    def _condition_for(self, siblings: list[str]) -> str:
+        """That for some nodes, which have the same users, all being moot."""
+        name = siblings[0]
         users = self._system.users[name]
         users = [user for user in users if user.kind not in DEPENDENCY or user.trigger == name]
         if name == self._top or not users or any(user.kind in NO_OUTPUT for user in users):
-            return self._failed_or(name, self._top)
+            return self._failed_or(siblings, self._top)
         through_users = self._all_of(map(self._has_no_more_use_for_inputs, users))
         fails_its_users = all(user.kind in STATIC and user.threshold == 1 for user in users)
-        return through_users if fails_its_users else self._failed_or(name, through_users)
+        return through_users if fails_its_users else self._failed_or(siblings, through_users)
 
-    def _failed_or(self, name: str, other: str) -> str:
-        return other if name in self._below_priority else self._any_of([name, other])
+    def _failed_or(self, names: list[str], other: str) -> str:
+        if self._below_priority.isdisjoint(names):
+            return self._any_of([self._all_of(names), other])
+        return other
 
     def _has_no_more_use_for_inputs(self, user: Gate) -> str:
         """A spare gate that is moot may still take a spare from a rival, or wake an event."""
         is_other_spare_gate = user.kind is Kind.SPARE and user.name not in self._gates
         if is_other_spare_gate and not all(map(self._structure.is_private, user.spares)):
-            return self._failed_or(user.name, self._top)
+            return self._failed_or([user.name], self._top)
         return self._moot(user.name)
 
     def _all_of(self, names: Iterable[str]) -> str:

@@ -45,6 +45,7 @@ class GateRule:
     rule: ClaimRule
     user_names: Mapping[str, str]
     machine_numbers: Sequence[int]
+    is_of_pool: bool = False
 
     def text(self) -> str:
         """The rule as a sentence."""
@@ -71,8 +72,7 @@ class GateRule:
         return self.position, tuple(facts), number_of.get(self.rule.spare or "")
 
     def _named_in(self, fact: Fact) -> list[str]:
-        nodes = fact.nodes[:1] if fact.kind is FactKind.FAILED_INPUTS else fact.nodes
-        return [self.user_names.get(name, name) for name in nodes]
+        return list(fact.renamed(self.user_names).nodes)
 
     def _machine_number(self, fact: Fact) -> int:
         return self.machine_numbers[fact.machine] if fact.kind is FactKind.MACHINE_STATE else 0
@@ -97,8 +97,11 @@ class GateRule:
 
 
 def like_rules(rules: Sequence[GateRule]) -> list[list[GateRule]]:
-    """The rules in the groups that are told as one. A gate's rules stay in their order."""
-    if len(rules) <= _MOST_RULES_TOLD_APART:
+    """The rules in the groups that are told as one. A gate's rules stay in their order.
+
+    Those of a pool always are, since without one gate's rule the pool could not be counted.
+    """
+    if len(rules) <= _MOST_RULES_TOLD_APART and not any(rule.is_of_pool for rule in rules):
         return [[rule] for rule in rules]
     by_pattern: dict[Hashable, list[GateRule]] = {}
     for rule in sorted(rules, key=lambda rule: rule.position):

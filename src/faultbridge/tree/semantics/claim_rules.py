@@ -17,9 +17,7 @@ class FactKind(Enum):
     FAIL_SAFE = auto()  # the priority gate `nodes[0]` can no longer fail
     FREE = auto()  # the gate's spare `nodes[0]` is free
     FREE_SPARES = auto()  # at least `number` of the gate's spares are free
-    FAILED_INPUTS = (
-        auto()
-    )  # at least `number` of `nodes[1:]`, the inputs of `nodes[0]`, have failed
+    FAILED_INPUTS = auto()  # at least `number` inputs of the static gate `nodes[0]` have failed
     USES = auto()  # the spare gate `nodes[0]` holds the unit `nodes[1]`
     FAILS_NOW = auto()  # the event `nodes[0]` fails in this very round
     MACHINE_STATE = auto()  # one of the gate's machines is in the state `number`
@@ -42,6 +40,10 @@ class Fact:
         """The opposite statement."""
         return replace(self, is_true=not self.is_true)
 
+    def renamed(self, new_name: Mapping[str, str]) -> "Fact":
+        """The same statement, where some nodes have other names."""
+        return replace(self, nodes=tuple(new_name.get(name, name) for name in self.nodes))
+
 
 @dataclass(frozen=True)
 class ClaimRule:
@@ -56,9 +58,9 @@ class ClaimRule:
         return [name for fact in self.facts for name in fact.nodes]
 
     def renamed(self, new_name: Mapping[str, str]) -> "ClaimRule":
-        """The same rule for an equal gate, in a part whose nodes have other names."""
-        facts = [replace(f, nodes=tuple(new_name[name] for name in f.nodes)) for f in self.facts]
-        return ClaimRule(tuple(facts), self.spare and new_name[self.spare])
+        """The same rule for an equal gate, where some nodes have other names."""
+        facts = tuple(fact.renamed(new_name) for fact in self.facts)
+        return ClaimRule(facts, self.spare and new_name.get(self.spare, self.spare))
 
 
 # For some spare gates their rules, of which the first that applies counts.

@@ -161,12 +161,16 @@ class Structure:
     @cached_property
     def _observed(self) -> set[str]:
         """The outputs, and the nodes that a machine or a rule of the strategy watches."""
-        observed = set(self.system.outputs)
+        observed = {*self.system.outputs, *self.named_by_rules}
         for machine in self.system.machines or ():
             observed.update(machine.events)
-        for rules in (self.system.rules or {}).values():
-            observed.update(name for rule in rules for name in rule.nodes)
         return observed
+
+    @cached_property
+    def named_by_rules(self) -> set[str]:
+        """The nodes that some rule of the strategy asks about."""
+        rules = [rule for own in (self.system.rules or {}).values() for rule in own]
+        return {name for rule in rules for name in rule.nodes}
 
     # Where a claim is no choice
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from faultbridge.reduce.modules.symmetry.machines import MachineSwaps
 from faultbridge.reduce.modules.symmetry.precedence import Precedence
+from faultbridge.reduce.modules.symmetry.rules import treats_alike
 from faultbridge.reduce.modules.symmetry.swaps import SwapFinder
 from faultbridge.tree.model import STATIC, Event, Kind
 from faultbridge.tree.semantics.structure import Structure
@@ -16,8 +17,6 @@ _MOST_TRIES = 3  # to find a group among the equal-looking children of one gate
 
 def symmetry_of(system: System, free_claims: bool) -> Symmetry:
     """Groups that are disjoint or nested, in the order in which they are to be sorted."""
-    if system.rules:  # they name the copies
-        return []
     finder = _CopyFinder(system, free_claims)
     found: list[Interchangeable] = []
     for gate in reversed(system.gates(STATIC)):
@@ -25,7 +24,8 @@ def symmetry_of(system: System, free_claims: bool) -> Symmetry:
     found.sort(key=lambda group: -len(_nodes_of(group)))
     groups: list[Interchangeable] = []
     for group in [*found, *equal_spares(system)]:
-        if all(_fits_with(group, larger) for larger in groups):
+        fits = all(_fits_with(group, larger) for larger in groups)
+        if fits and (not system.rules or treats_alike(system.rules, group)):
             groups.append(group)
     return sorted(groups, key=lambda group: _turn(group, groups))
 
@@ -156,10 +156,11 @@ def _without_pooled_events(machine: MachineLike) -> MachineLike:
 
 
 def _spares_claimed_by_name(system: System) -> set[str]:
-    """The spares that a strategy can tell from their equals. That is all but the pooled ones."""
+    """The spares that a machine can tell from their equals. That is all but the pooled ones."""
     if system.machines is None:
         return set()
-    spares = {spare for gate in system.gates([Kind.SPARE]) for spare in gate.spares}
+    gates = [gate for gate in system.gates([Kind.SPARE]) if gate.name not in (system.rules or {})]
+    spares = {spare for gate in gates for spare in gate.spares}
     for machine in system.machines:
         spares -= machine.pooled if isinstance(machine, CountingMachine) else set()
     return spares

@@ -2,6 +2,7 @@
 
 import argparse
 import csv
+import math
 from pathlib import Path
 
 import coupled
@@ -19,13 +20,22 @@ def run_tree(task: Task, jobs: list[str], arguments: argparse.Namespace) -> dict
     """The jobs on one tree, one after the other, so that each has the machine to itself."""
     runs: dict[str, Run] = {}
     for job in jobs:
-        command = JOBS[job].command(task)
+        own_task = _with_mission(task, runs, arguments.share) if job == "mission" else task
+        command = JOBS[job].command(own_task)
         seconds = arguments.cap
         if arguments.factor and job.startswith("storm") and "analyze" in runs:
             seconds = min(seconds, arguments.factor * runs["analyze"].seconds)
         if command:
             runs[job] = median_run(command, Caps(seconds, arguments.memory), arguments.runs)
     return runs
+
+
+def _with_mission(task: Task, runs: dict[str, Run], share: float) -> Task:
+    """Unless a time is given, the mission is a share of the MTTF that `synthesize` has found."""
+    if task.time is not None or "synthesize" not in runs or runs["synthesize"].status != "ok":
+        return task
+    mttf = JOBS["synthesize"].columns(runs["synthesize"].printed)["mttf"]
+    return task._replace(time=share * mttf) if mttf < math.inf else task
 
 
 def row_of(name: str, runs: dict[str, Run]) -> Row:
@@ -47,7 +57,8 @@ def argument_parser() -> argparse.ArgumentParser:
     add("--coupled", action="store_true", help="add the families of models/coupled.py")
     add("-o", "--output", type=Path, default="build/benchmark", help="for the table and the plot")
     add("--jobs", nargs="+", choices=JOBS, default=JOBS, help="what to run")
-    add("--time", type=float, help="ask analyze for the unreliability at this time too")
+    add("--time", type=float, help="the mission; analyze gives its unreliability too")
+    add("--share", type=float, default=0.1, help="without --time, the mission's share of the MTTF")
     add("--runs", type=int, default=1, help="take the median of so many runs")
     add("--cap", type=float, default=65, help="seconds after which a run is stopped")
     add("--memory", type=float, default=8192, help="megabytes at which a run is stopped")

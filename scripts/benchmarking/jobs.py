@@ -58,6 +58,11 @@ def _synthesize(task: Task) -> list[str] | None:
     return None if task.is_mef else _faultbridge("synthesize", task.path)
 
 
+def _synthesize_for_mission(task: Task) -> list[str] | None:
+    for_mttf = _synthesize(task)
+    return for_mttf and [*for_mttf, "--time", task.mission_time]
+
+
 def _analyze(task: Task) -> list[str]:
     if task.is_mef:
         return _faultbridge("analyze", task.path, "--no-mttf", "--time", task.mission_time)
@@ -95,6 +100,31 @@ def _synthesis_columns(printed: str) -> Row:
         "largest_machine": result["largest_machine"],
         "gain": 0 if expected == fixed_order else expected / (fixed_order or 1) - 1,
         "gap": 0 if mttf == bound else 1 - mttf / bound,
+        **_rule_columns(result),
+    }
+
+
+def _rule_columns(result: dict[str, Any]) -> Row:
+    """How many rules there are, and how many of them have a gain, if all gates have theirs."""
+    if "rules" not in result or result["gates_without_rules"]:
+        return {}
+    gains = [rule["gain"] for rule in result["rules"]]
+    return {"rules": len(gains), "rules_with_gain": len(gains) - gains.count(None)}
+
+
+def _mission_columns(printed: str) -> Row:
+    result = json.loads(printed)
+    attained = result["unreliability"]
+    expected = result.get("unreliability_estimate", attained)
+    fixed_order = result.get(
+        "unreliability_fixed_order_estimate", result["unreliability_fixed_order"]
+    )
+    return {
+        "mission_method": result["method"],
+        "mission_time": result["objective"]["time"],
+        "mission_unreliability": attained,
+        "mission_gain": 1 - expected / fixed_order if fixed_order else 0,
+        "mission_gap": 1 - result["unreliability_lower_bound"] / attained if attained else 0,
     }
 
 
@@ -135,6 +165,7 @@ def _scram_columns(printed: str) -> Row:
 
 JOBS = {
     "synthesize": Job("synthesize", _synthesize, _synthesis_columns),
+    "mission": Job("synthesize --time", _synthesize_for_mission, _mission_columns),
     "analyze": Job("analyze", _analyze, _analysis_columns),
     "storm": Job("Storm's DFT engine", _storm, _storm_columns),
     "storm-approx": Job(
@@ -145,7 +176,9 @@ JOBS = {
 COLUMNS = [
     "tree",
     *(f"{job}_{what}" for job in JOBS for what in ("s", "mb", "status")),
-    *("synthesize_method", "mttf", "gain", "gap", "largest_machine", "analyze_method"),
+    *("synthesize_method", "mttf", "gain", "gap", "largest_machine", "rules", "rules_with_gain"),
+    *(f"mission_{what}" for what in ("method", "time", "unreliability", "gain", "gap")),
+    "analyze_method",
     *(
         measure + suffix
         for measure in ("dft_mttf", "unreliability")

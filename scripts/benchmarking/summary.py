@@ -32,6 +32,19 @@ def gap_summary(rows: list[Row]) -> list[str]:
     return [f"within 1 % of the bound: {close}; within 0.01 %: {very_close}"]
 
 
+def mission_summary(rows: list[Row]) -> list[str]:
+    """How `synthesize --time` compares with its bound, and with `synthesize` in time."""
+    both = [row for row in rows if "mission_gap" in row and "mttf" in row]
+    if not both:
+        return []
+    close = sum(row["mission_gap"] <= 1e-3 for row in both)
+    ratio, slowest = max((row["mission_s"] / row["synthesize_s"], row["tree"]) for row in both)
+    return [
+        f"for a mission, within 0.1 % of the bound: {close} of {len(both)}",
+        f"a mission takes at most {ratio:.2f} times as long as the MTTF ({slowest})",
+    ]
+
+
 def storm_summary(rows: list[Row]) -> list[str]:
     """How `analyze` compares with Storm, in time and in its result."""
     both = [r for r in rows if "dft_mttf" in r and r.get("storm_status") in ("ok", "stopped")]
@@ -90,7 +103,8 @@ def totals(rows: list[Row]) -> list[str]:
     for job in JOBS:
         if _tried(rows, job):
             lines += [cost_summary(rows, job), *inexact_summary(rows, job)]
-    return [*lines, *gap_summary(rows), *storm_summary(rows), *scram_summary(rows)]
+    lines += [*gap_summary(rows), *mission_summary(rows)]
+    return [*lines, *storm_summary(rows), *scram_summary(rows)]
 
 
 def _tried(rows: list[Row], job: str) -> list[Row]:

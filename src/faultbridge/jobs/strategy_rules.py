@@ -11,6 +11,7 @@ from faultbridge.runtime.errors import listed
 from faultbridge.runtime.text import counted
 from faultbridge.synthesis.costs import StrategyCosts
 from faultbridge.synthesis.rules.explanation import Explanation, RuleLimits, StrategyRule
+from faultbridge.synthesis.rules.gains import LEAST_LOSS
 
 # The rules add a few seconds at most to a synthesis or a report. `explain` takes its time.
 QUICK = RuleLimits(transitions=2_000, states=100_000, states_for_gains=60_000)
@@ -46,7 +47,7 @@ class ToldRules:
         if self.rules:
             return "Use spares in the listed order, except:"
         if self.explanation.unexplained:
-            return "Use spares in the listed order, but for the gates named below."
+            return "All gates but those named below use spares in the listed order."
         return "Use spares in the listed order, with no exception."
 
     def notes(self) -> list[str]:
@@ -87,8 +88,8 @@ class ToldRules:
 
     def _on_negligible_gain(self) -> str:
         gain = abs(self.explanation.gain or 0)
-        amount = f"by {gain:.2g} of it" if gain else "not at all"
-        tolerance = 10.0 ** (math.floor(math.log10(gain)) + 1) if gain else 1e-9
+        amount = f"by {gain:.2g} of it" if gain else f"by less than {LEAST_LOSS:g} of it"
+        tolerance = 10.0 ** (math.floor(math.log10(gain or LEAST_LOSS)) + 1)
         largest = max((machine.states for machine in self.strategy.automata), default=0)
         price = f", for a machine of {counted(largest, 'state')}" if largest > 1 else ""
         return (

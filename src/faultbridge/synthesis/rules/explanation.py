@@ -7,6 +7,7 @@ from typing import NamedTuple
 from faultbridge.measures.lifetime import Lifetime
 from faultbridge.measures.similar_parts import shape
 from faultbridge.recovery.automaton import Strategy
+from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
 from faultbridge.runtime import progress, worker
 from faultbridge.runtime.errors import LimitError, listed
 from faultbridge.runtime.graphs import connected
@@ -89,7 +90,7 @@ def explain_strategy(
 
     There are no gains unless it is known what is `attained`.
     """
-    as_written = pipeline.check(strategy)
+    as_written = without_fatal_triggers(pipeline.check(strategy))
     system = as_written.subsystem(as_written.outputs)
     deriver = _Deriver(system, strategy, limits)
     for gates in _groups_to_explain(system):

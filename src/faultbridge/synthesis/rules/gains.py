@@ -4,7 +4,6 @@ import math
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
 from faultbridge.reduce.modules.signature import signature
 from faultbridge.reduce.modules.split import Split
 from faultbridge.synthesis.performance import Performance
@@ -14,7 +13,7 @@ from faultbridge.synthesis.rules.wording import GateRule
 from faultbridge.tree.semantics.claim_rules import ClaimRule, FactKind
 from faultbridge.tree.semantics.system import System, controlled_gates
 
-_ROUNDING = 1e-11  # a relative loss below this is no loss
+LEAST_LOSS = 1e-12  # anything less is rounding
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class RuleEvaluator:
 
     def split(self, rules: Collection[GateRule]) -> Split:
         """The tree in which these are all the exceptions that those gates make."""
-        system = without_fatal_triggers(self._with_rules(rules))
+        system = self._with_rules(rules)
         return self.pipeline.split(system.subsystem(system.outputs))
 
     def expected_states(self, split: Split) -> float:
@@ -80,4 +79,4 @@ def _relative_rise(before: float, after: float) -> float:
     if not before:
         return math.inf if after else 0.0
     rise = after / before - 1
-    return rise if abs(rise) > _ROUNDING else 0.0
+    return rise if abs(rise) > LEAST_LOSS else 0.0

@@ -15,6 +15,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from support.schedulers import solved_by_storm
 
 import faultbridge
 from faultbridge import InputError, Options
@@ -119,7 +120,9 @@ def every_result(tree, folder):
         faultbridge.codegen(best),
         faultbridge.crosscheck(tree),
         faultbridge.examples(),
+        faultbridge.explain(tree, best),
         faultbridge.export(tree, folder / "tree.jani"),
+        faultbridge.readback(tree, solved_by_storm(folder / "tree.jani").scheduler),
         faultbridge.failure_effects(tree, explain=True),
         faultbridge.fmea(tree),
         faultbridge.minimize(best, model=tree),

@@ -124,7 +124,7 @@ def test_a_tree_goes_through_json_and_back(cli, models, tmp_path):
             recovery([claim(0, "Memory1", "Bank1", "Memory2", 0)]),
             '"Memory2" is not a spare of "Bank1"',
         ),
-        (["analyze"], recovery([], version=2), "version 2"),
+        (["analyze"], recovery([], version=3), "version 3"),
         (["analyze", "--semantics", "dft"], recovery([]), "needs --semantics nddft"),
     ],
 )

@@ -84,6 +84,24 @@ def test_a_strategy_at_the_budget_is_complete_and_has_its_guaranteed_value(
     assert as_saved > 0.97 * faultbridge.analyze(SMALL_RING).mttf.min
 
 
+def test_a_mission_at_the_budget_has_guaranteed_bounds(forked, monkeypatch):
+    monkeypatch.setattr(synthesize_job, "_exact_synthesis", hopeless)
+    found = faultbridge.synthesize(SMALL_RING, time=1e5, budget=1)
+    (as_saved,) = unreduced(SMALL_RING, strategy=found.strategy).unreliability([1e5])
+    (least,) = unreduced(SMALL_RING, free=True).unreliability([1e5])
+    assert 0 < found.unreliability_lower_bound <= least <= as_saved <= found.unreliability
+    assert any("not compared with the fixed order" in warning for warning in found.warnings)
+
+
+def test_a_strategy_that_is_found_is_not_lost_to_its_rules(forked, monkeypatch):
+    monkeypatch.setattr(synthesize_job, "_SECONDS_BEFORE_AN_OFFER", 0)
+    monkeypatch.setattr(synthesize_job, "explain_strategy", at_a_limit)
+    text = "toplevel T; T and G H; G csp A S; H csp B S; A lambda=1; B lambda=1; S lambda=1;"
+    found = faultbridge.synthesize(text, budget=60)
+    assert (found.mttf, found.method, found.rules) == (pytest.approx(5 / 2), "exact", None)
+    assert "no time left to put the strategy as rules" in found.warnings[0]
+
+
 def test_ctrl_c_prints_the_answer_so_far_and_exits_130(write):
     """The command's progress line tells that it has an answer."""
     script = (

@@ -126,8 +126,8 @@ def test_escaped_accents_are_composed():
     [
         (("format",), "jani", 'format: expected "faultbridge-recovery", found the text "jani"'),
         (("version",), REMOVED, 'the key "version" is missing'),
-        (("version",), True, "version: expected the whole number 1, found true"),
-        (("version",), 0, "version: expected the whole number 1, found 0"),
+        (("version",), True, "version: expected the whole number 1 or 2, found true"),
+        (("version",), 0, "version: expected the whole number 1 or 2, found 0"),
         (("automata",), {}, "automata: expected a list, found an object"),
         ((*MACHINE, "intial"), 0, 'automata[0]: unknown key "intial"; did you mean "initial"?'),
         (
@@ -193,7 +193,7 @@ def test_a_fault_is_named_with_its_place(path, value, message):
         ("[]", "not a recovery file"),
         ('{"toplevel": "1", "nodes": []}', "not a recovery file"),
         ('toplevel "T";', "r.json:1:1: not valid JSON"),
-        ('{"format": "faultbridge-recovery", "version": 2, "machines": 1}', "has version 2"),
+        ('{"format": "faultbridge-recovery", "version": 3, "machines": 1}', "has version 3"),
     ],
 )
 def test_other_files_are_refused(text, message):

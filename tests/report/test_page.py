@@ -252,3 +252,20 @@ def test_bad_input_gets_one_line_and_nothing_is_written(cli, write, tmp_path):
         assert message in line
     assert output.read_text() == "old"
     assert set(tmp_path.iterdir()) == {good, bad, output, recovery_file}
+
+
+def test_the_rules_come_before_the_machines_and_the_costs_are_the_reviewed_strategy_s(
+    models, tmp_path
+):
+    tree, path = models / "spare_board.dft", tmp_path / "page.html"
+    faultbridge.write_report(tree, path)
+    page = ParsedPage(path).text
+    assert page.index("Radio takes no spare") < page.index("Machine 1")
+    assert "lowers the fault tolerance from 3" in page
+
+    for_mission = faultbridge.synthesize(tree, time=1000)
+    faultbridge.write_report(tree, path, strategy=for_mission)
+    page = ParsedPage(path).text
+    assert "lowers the fault tolerance" not in page
+    assert "the least unreliability at 1000" in page
+    assert for_mission.strategy.source in page

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from time import monotonic
 from typing import NamedTuple, get_args
 
 from faultbridge.jobs.anytime.race import Approximation, best_answer
@@ -16,13 +17,21 @@ from faultbridge.jobs.synthesis_result import result_of_search
 from faultbridge.jobs.times import Times, checked_times
 from faultbridge.recovery.file import check_can_be_written, strategy_text
 from faultbridge.recovery.objective import Objective
+from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
 from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
 from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.synthesis.rules.explanation import Attained, explain_strategy
-from faultbridge.synthesis.search import Scope, find_best_strategy
+from faultbridge.synthesis.search import Scope, SearchResult, find_best_strategy
 from faultbridge.tree.model import FaultTree
+
+_SECONDS_BEFORE_AN_OFFER = 1.0  # a quicker search is unlikely to be cut short
+_BEFORE_COMPARISONS = (
+    "the search was cut short: its figures are exact, but the strategy has not been held against "
+    "other ones; `explain` gives its rules and its costs"
+)
+_BEFORE_RULES = "there was no time left to put the strategy as rules; `explain` does that"
 
 
 class SynthesisRequest(NamedTuple):
@@ -103,10 +112,18 @@ def _exact_synthesis(
     pipeline: Pipeline, request: SynthesisRequest, with_rules: bool = False
 ) -> SynthesisResult:
     objective, scope, exact, tolerance = request
-    found = find_best_strategy(pipeline, scope, exact, tolerance, objective)
+    started = monotonic()
+
+    def offer(so_far: SearchResult, missing: str = _BEFORE_COMPARISONS) -> None:
+        if with_rules and monotonic() - started > _SECONDS_BEFORE_AN_OFFER:
+            interim = result_of_search(so_far, exact, pipeline, objective)
+            progress.offer(replace(interim, warnings=(*interim.warnings, missing)))
+
+    found = find_best_strategy(pipeline, scope, exact, tolerance, objective, offer)
     result = result_of_search(found, exact, pipeline, objective)
     if not with_rules:
         return result
+    offer(found, _BEFORE_RULES)
     attained = Attained(found.best.performance, found.fixed_order)
     explanation = explain_strategy(pipeline, result.strategy, objective.time, attained, QUICK)
     return replace(result, _told=ToldRules(explanation, result.strategy, objective, is_quick=True))

@@ -86,6 +86,8 @@ class Strategy:
         transitions = counted(self.transitions, "transition")
         return f"<Strategy: {machines}, {states}, {transitions}>"
 
+    __str__ = __repr__
+
     @property
     def states(self) -> int:
         """The number of states, summed over the machines."""

@@ -179,7 +179,8 @@ def _best_choices(
         return longest_life_choices(solved, request.tie_tolerance), ()
     progress.report(f"choosing the claims for the mission in {solved.space.size:,} states")
     decisions = mission_decisions(solved, request.mission_time)
-    is_chosen = best_scheduler(decisions, request.tie_tolerance)
+    for_longest_life = decisions.flags_of(longest_life_choices(solved))
+    is_chosen = best_scheduler(decisions, for_longest_life, request.tie_tolerance)
     timed = timed_decisions(solved, decisions, is_chosen, request.mission_time)
     return decisions.edges_of(is_chosen), tuple(timed)
 

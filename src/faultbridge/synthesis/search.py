@@ -5,6 +5,7 @@ such a check is an internal error, and is never returned.
 """
 
 import contextlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
@@ -74,11 +75,13 @@ def find_best_strategy(
     exact: bool = False,
     tolerance: float = 0,
     objective: Objective | None = None,
+    offer: Callable[[SearchResult], None] = lambda _: None,
 ) -> SearchResult:
     """The best strategy for the `objective`, or a smaller one within a relative `tolerance`.
 
     `scope` "auto" goes by parts, and then solves the whole tree if it is small and the parts miss
-    their bound. `exact` solves the whole tree in rational numbers.
+    their bound. `exact` solves the whole tree in rational numbers. The first strategy that is
+    no worse than the fixed order goes to `offer`, in case there is no time for the rest.
     """
     objective = objective or Objective()
     system = system_to_search(pipeline, objective.always_claim)
@@ -87,6 +90,8 @@ def find_best_strategy(
     fixed_order = pipeline.solve(pipeline.split(system))
 
     found = _solve(maker, system, fixed_order, scope)
+    if found.best.performance.reaches(found.fixed_order, _ROUNDING):
+        offer(found)
     if objective.time is not None and not _is_optimal(found):
         found = _improved_for_mission(maker, system, fixed_order, scope, found)
     if not found.bound.reaches(found.best.performance, _AGREEMENT):
@@ -114,7 +119,7 @@ def _solve(
     """Solve the tree by parts, whole, or both."""
     if maker.exact:
         return _solve_whole(maker, system, maker.exact_performance(system))
-    if scope == "whole" or not maker.pipeline.reduce or _is_one_choosing_part(system, fixed_order):
+    if _goes_whole_at_once(maker, system, fixed_order, scope):
         return _solve_whole(maker, system, maker.performance(fixed_order))
 
     by_parts = _solve_by_parts(maker, fixed_order)
@@ -127,18 +132,27 @@ def _improved_for_mission(
     maker: CandidateMaker, system: System, fixed_order: Lifetime, scope: Scope, found: SearchResult
 ) -> SearchResult:
     """The result with the best of its own strategy, that for the MTTF, and one that sees all."""
-    longest_life = _solve(replace(maker, mission_time=None), system, fixed_order, scope).best
-    candidates = [found.best, maker.candidate(longest_life.systems, longest_life.machines)]
+    candidates = [found.best]
+    # The search in one state space has started from the scheduler with the longest life too.
+    is_whole = _goes_whole_at_once(maker, system, fixed_order, scope)
+    if not (is_whole and maker.synthesizer.attains_optimum(system)):
+        longest_life = _solve(replace(maker, mission_time=None), system, fixed_order, scope).best
+        candidates.append(maker.candidate(longest_life.systems, longest_life.machines))
+    best = _best_of(candidates, _ROUNDING)
     as_written = replace(maker.pipeline.check(), always_claim=system.always_claim)
     is_tiny = len(as_written.events) <= _MOST_EVENTS_AS_CLOCKS and _is_observable(as_written)
     if is_tiny and scope != "parts" and maker.pipeline.reduce:
         every_state = ModuleSynthesizer(replace(maker.pipeline.reductions, canonical=False))
         with contextlib.suppress(InputError):  # for what lies outside the top, or no longer matters
-            candidates.append(replace(maker, synthesizer=every_state).best_for([as_written]))
-    best = _best_of(candidates)
-    if not best.performance.reaches(candidates[1].performance, _ROUNDING):
-        best = candidates[1]
+            best = _best_of([best, replace(maker, synthesizer=every_state).best_for([as_written])])
     return replace(found, best=best)
+
+
+def _goes_whole_at_once(
+    maker: CandidateMaker, system: System, fixed_order: Lifetime, scope: Scope
+) -> bool:
+    is_asked_for = scope == "whole" or not maker.pipeline.reduce
+    return is_asked_for or _is_one_choosing_part(system, fixed_order)
 
 
 def _is_one_choosing_part(system: System, fixed_order: Lifetime) -> bool:
@@ -210,11 +224,11 @@ def _timed_decisions(maker: CandidateMaker, best: Candidate) -> tuple[TimedDecis
     return tuple(sorted(decisions, key=lambda decision: -decision.gain)[:MOST_TIMED_DECISIONS])
 
 
-def _best_of(candidates: list[Candidate]) -> Candidate:
-    """The first of the candidates that no other beats by more than rounding."""
+def _best_of(candidates: list[Candidate], margin: float = _NEGLIGIBLE_LOSS) -> Candidate:
+    """The first of the candidates that no other beats by more than a relative `margin`."""
     best = candidates[0]
     for other in candidates[1:]:
-        if not best.performance.reaches(other.performance, _NEGLIGIBLE_LOSS):
+        if not best.performance.reaches(other.performance, margin):
             best = other
     return best
 

@@ -4,6 +4,7 @@ The exact solution starts alone, and wins whenever it finishes. After a second, 
 tree's shape gives are worked out, so that there is an answer. If the exact solution is still slow,
 or is about to build far too many states, more lanes start: one sets the hard modules apart, and
 then one narrows the bounds and one for each core simulates. This process only collects their news.
+If the exact solution offers an interim result, the others stop, and that is the answer so far.
 """
 
 import math
@@ -102,6 +103,7 @@ class _Race(Generic[R]):
         self._is_hopeless = False
         self._known: Knowledge | None = None
         self._ready: Preparation | None = None
+        self._interim: list[R] = []  # the last that the exact solution has offered
         self._has_news = False
         self._step = ""
         self._summary = ""
@@ -119,6 +121,8 @@ class _Race(Generic[R]):
                     exact: R = message.content
                     return exact
                 self._take(lane, message)
+            if self._interim:
+                return self._exact_or_interim()
             self._start_what_is_due()
             if self._ready and self._is_over():
                 return self._result()
@@ -128,14 +132,34 @@ class _Race(Generic[R]):
                 self._look_around()
             self._report()
 
+    def _exact_or_interim(self) -> R:
+        """Wait for the exact solution, which now runs alone, until it ends or the budget does."""
+        while self._lanes.names and time.monotonic() <= self._deadline:
+            for lane, message in self._lanes.news():
+                if message.kind == "result":
+                    exact: R = message.content
+                    return exact
+                self._take(lane, message)
+            self._report()
+        return self._interim[0]
+
     def _take(self, lane: Hashable, message: Message) -> None:
         if message.kind == "error":
             self._take_error(lane, message.content)
         elif message.kind == "forecast":
             self._is_hopeless |= lane == _EXACT and message.content > _HOPELESS_STATES
+        elif lane == _EXACT:
+            self._take_interim(message.content)
         elif message.content is not None and self._known is not None:
             self._has_news = True
             self._take_news(lane, message.content, self._known)
+
+    def _take_interim(self, result: R) -> None:
+        self._interim = [result]
+        self._summary = ""
+        progress.offer(result)
+        for lane in [name for name in self._lanes.names if name != _EXACT]:
+            self._lanes.stop(lane)
 
     def _take_error(self, lane: Hashable, error: FaultbridgeError) -> None:
         """Only a limit that the exact solution hits within a budget lets the others go on."""

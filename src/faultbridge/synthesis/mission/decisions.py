@@ -72,6 +72,11 @@ class MissionDecisions:
         exposure[:, -1] += at_time_0[self.states]
         return np.maximum(exposure, 0)
 
+    def flags_of(self, chosen: list[BranchEdges]) -> Flags:
+        """For each choice whether it is `chosen`, which has the part taken of each of `choices`."""
+        pairs = zip(self.choices, chosen, strict=True)
+        return np.concatenate([np.isin(edges.sources, taken.sources) for edges, taken in pairs])
+
     def edges_of(self, is_chosen: Flags) -> list[BranchEdges]:
         """The chosen ones of the `choices`."""
         ends = np.cumsum([len(edges.sources) for edges in self.choices])

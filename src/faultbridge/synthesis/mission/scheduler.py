@@ -31,20 +31,26 @@ class MissionScheduler(NamedTuple):
     unreliability: float
 
 
-def best_scheduler(decisions: MissionDecisions, tie_tolerance: float = 0) -> Flags:
-    """For each choice, whether the best scheduler found takes it.
+def best_scheduler(decisions: MissionDecisions, rival: Flags, tie_tolerance: float = 0) -> Flags:
+    """For each choice, whether the best scheduler found takes it. It is no worse than the `rival`.
 
     Of the choices within the relative `tie_tolerance` of the best one, the first is taken.
     """
     tolerance = tie_tolerance or _ROUNDING
     best = _improved(decisions, decisions.at_random(), tolerance)
-    if tie_tolerance or decisions.chain.size > _MOST_STATES_FOR_RESTARTS:
+    if tie_tolerance:
         return best.is_chosen
-    for choice in _choices_that_are_best_at_times(decisions, best)[:_MOST_RESTARTS]:
-        other = _improved(decisions, _with_choice(decisions, best.is_chosen, choice), tolerance)
-        if other.unreliability < best.unreliability * (1 - _ROUNDING):
-            best = other
+    if not np.array_equal(best.is_chosen, rival):
+        best = _better_of(best, _improved(decisions, rival.astype(float), tolerance))
+    if decisions.chain.size <= _MOST_STATES_FOR_RESTARTS:
+        for choice in _choices_that_are_best_at_times(decisions, best)[:_MOST_RESTARTS]:
+            shares = _with_choice(decisions, best.is_chosen, choice)
+            best = _better_of(best, _improved(decisions, shares, tolerance))
     return best.is_chosen
+
+
+def _better_of(one: MissionScheduler, other: MissionScheduler) -> MissionScheduler:
+    return other if other.unreliability < one.unreliability * (1 - _ROUNDING) else one
 
 
 def _improved(decisions: MissionDecisions, shares: Floats, tolerance: float) -> MissionScheduler:

@@ -107,7 +107,8 @@ def _mission_title(result: "SynthesisResult") -> str:
 
 def _lower_bound(result: "SynthesisResult") -> list[str]:
     bound = figure(result.unreliability_lower_bound or 0.0)
-    return ["Lower bound", f"{bound} (for any strategy, even one that knows the time)"]
+    strategies = "any that always claims" if result._objective.always_claim else "any strategy"
+    return ["Lower bound", f"{bound} (for {strategies}, even one that knows the time)"]
 
 
 def _verdict(result: "SynthesisResult") -> str:

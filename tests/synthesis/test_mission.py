@@ -132,7 +132,9 @@ def test_a_module_that_goes_by_its_causes(monkeypatch):
         text += f"S{i} lambda=1 dorm=0.5; L{i} lambda=0.4 dorm=0.2;"
     found = for_mission(text, 1, scope="parts")
     assert len(found.strategy.automata) == 2
-    assert [found.unreliability] == close(unreduced(text, strategy=found.strategy).unreliability([1]))
+    assert [found.unreliability] == close(
+        unreduced(text, strategy=found.strategy).unreliability([1])
+    )
     assert [found.unreliability_lower_bound] == close(unreduced(text, free=True).unreliability([1]))
     assert found.gap < 0.01
 

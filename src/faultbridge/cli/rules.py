@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from faultbridge.jobs.synthesize import SynthesisResult
 
 _WIDTH = 100
+_MOST_RULES_IN_SHORT = 40
 
 
 def rule_lines(told: "ToldRules") -> list[str]:
@@ -19,9 +20,12 @@ def rule_lines(told: "ToldRules") -> list[str]:
 
     has_gains = any(rule.gain is not None for rule in told.rules)
     lines = [told.lead()]
-    for number, rule in enumerate(told.rules, start=1):
+    shown = told.rules[:_MOST_RULES_IN_SHORT] if told.is_quick else told.rules
+    for number, rule in enumerate(shown, start=1):
         gain = f" (gain: {gain_text(rule.gain)})" if has_gains else ""
-        lines.append(f"{number:3}. {rule.text}{gain}")
+        lines.append(f"{number:3}. {told.text_of(rule)}{gain}")
+    if len(shown) < len(told.rules):
+        lines.append(f"The command `explain` lists all {len(told.rules):,} rules.")
     return lines + [line for note in told.notes() for line in paragraph(note)]
 
 

@@ -42,6 +42,10 @@ class ToldRules:
         gain = self.explanation.gain
         return bool(self.rules) and gain is not None and abs(gain) < _NEGLIGIBLE_GAIN
 
+    def text_of(self, rule: StrategyRule) -> str:
+        """A rule in words. Only `explain` names all of many like gates."""
+        return rule._short_text if self.is_quick else rule.text
+
     def lead(self) -> str:
         """The sentence before the rules."""
         if self.rules:
@@ -132,12 +136,12 @@ def json_costs(costs: StrategyCosts | None) -> dict[str, Any]:
             "unreliability": excess.unreliability,
             "unreliability_fixed_order": excess.other,
         }
-        for excess in costs.riskier
+        for excess in costs.riskier or ()
     ]
     return {
         "fault_tolerance": json_number(costs.fault_tolerance),
         "fault_tolerance_fixed_order": json_number(costs.fault_tolerance_fixed_order),
-        "riskier_than_fixed_order": stretches,
+        "riskier_than_fixed_order": None if costs.riskier is None else stretches,
     }
 
 

@@ -8,7 +8,7 @@ from faultbridge.recovery.located_json import LocatedJson
 from faultbridge.runtime.errors import InputError, Place
 from faultbridge.runtime.files import Source, parse_json
 
-_LARGEST_INDEX = 2**62
+_LARGEST_INDEX = 10**12
 # Storm warns on standard output, so a scheduler that was printed there may have such lines.
 _STORM_WARNING = re.compile(r"(?m)^ ?WARN .*$")
 _TEXT_FORMAT = re.compile(r"\s*_{20}")

@@ -6,21 +6,27 @@ from dataclasses import dataclass
 from faultbridge.measures.crossings import Excess, stretches_above
 from faultbridge.measures.lifetime import Lifetime
 from faultbridge.runtime import progress
+from faultbridge.runtime.errors import LimitError
 from faultbridge.runtime.text import figure
 from faultbridge.runtime.units import time_with_unit
 
 
 @dataclass(frozen=True)
 class StrategyCosts:
-    """A strategy's fault tolerance and the fixed order's, and when it is the `riskier` one."""
+    """A strategy's fault tolerance and the fixed order's, and when it is the `riskier` one.
+
+    That is None if the curves could not be computed.
+    """
 
     fault_tolerance: float
     fault_tolerance_fixed_order: float
-    riskier: tuple[Excess, ...] = ()
+    riskier: tuple[Excess, ...] | None = ()
 
     def warnings(self, time_unit: str | None) -> tuple[str, ...]:
         """A sentence for each cost."""
-        sentences = [_excess_text(excess, time_unit) for excess in self.riskier]
+        sentences = [_excess_text(excess, time_unit) for excess in self.riskier or ()]
+        if self.riskier is None:
+            sentences.append("the strategy could not be compared with the fixed order over time")
         if self.fault_tolerance < self.fault_tolerance_fixed_order:
             sentences.append(
                 "the strategy lowers the fault tolerance from "
@@ -36,7 +42,10 @@ def costs_of(under_strategy: Lifetime, fixed_order: Lifetime) -> StrategyCosts:
         tolerance = fixed_order.fault_tolerance()
         return StrategyCosts(tolerance, tolerance)
     progress.report("comparing the strategy with the fixed order over time")
-    riskier = tuple(stretches_above(under_strategy, fixed_order))
+    try:
+        riskier = tuple(stretches_above(under_strategy, fixed_order))
+    except LimitError:
+        riskier = None
     return StrategyCosts(under_strategy.fault_tolerance(), fixed_order.fault_tolerance(), riskier)
 
 

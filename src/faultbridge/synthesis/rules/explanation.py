@@ -1,7 +1,8 @@
 """A whole strategy as rules, each with what it gains."""
 
 from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from faultbridge.measures.lifetime import Lifetime
@@ -24,6 +25,7 @@ from faultbridge.tree.model import Gate, Kind
 from faultbridge.tree.semantics.system import System, controlled_gates
 
 _AGREEMENT = 1e-6  # between what the rules attain and what the machines do
+_LIKE_GATES_IN_SHORT = 12
 
 _Derivation = tuple[Surroundings, DerivedRules | LimitError]
 
@@ -49,6 +51,7 @@ class StrategyRule:
     text: str
     gates: tuple[str, ...]
     gain: float | None
+    _short_text: str = field(default="", repr=False)  # it names only some of many like gates
 
 
 class Unexplained(NamedTuple):
@@ -100,13 +103,18 @@ def explain_strategy(
     if groups and attained:
         evaluator = RuleEvaluator(pipeline, system, deriver.explained, mission_time)
         of_machines = attained.under_strategy
-        gains = _gains(groups, deriver.rules, evaluator, of_machines, limits.states_for_gains)
+        with suppress(LimitError):  # the rules are of use without their gains too
+            gains = _gains(groups, deriver.rules, evaluator, of_machines, limits.states_for_gains)
     rules = [
-        StrategyRule(group_text(group), tuple(rule.gate for rule in group), gain)
-        for group, gain in zip(groups, gains or [None] * len(groups))
+        _strategy_rule(group, gain) for group, gain in zip(groups, gains or [None] * len(groups))
     ]
     total = attained and relative_loss(attained.under_strategy, attained.fixed_order)
     return Explanation(tuple(rules), tuple(deriver.unexplained), total)
+
+
+def _strategy_rule(group: list[GateRule], gain: float | None) -> StrategyRule:
+    gates = tuple(rule.gate for rule in group)
+    return StrategyRule(group_text(group), gates, gain, group_text(group, _LIKE_GATES_IN_SHORT))
 
 
 def _groups_to_explain(system: System) -> Iterator[list[str]]:

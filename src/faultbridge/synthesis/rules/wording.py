@@ -7,7 +7,6 @@ from faultbridge.runtime.text import counted
 from faultbridge.tree.semantics.claim_rules import ClaimRule, Fact, FactKind
 
 _MOST_RULES_TOLD_APART = 10
-_MOST_LIKE_RULES_NAMED = 12
 
 # For each kind of fact, its wording and that of its negation.
 _WORDS = {
@@ -109,15 +108,15 @@ def like_rules(rules: Sequence[GateRule]) -> list[list[GateRule]]:
     return list(by_pattern.values())
 
 
-def group_text(group: Sequence[GateRule]) -> str:
-    """The first rule of a group, and for each other the names that differ, in the same order."""
+def group_text(group: Sequence[GateRule], most_others: int | None = None) -> str:
+    """The first rule of a group, and for the others the names that differ, in the same order."""
     first, *others = group
     if not others:
         return first.text()
     columns = list(zip(*(rule.names() for rule in group)))[1:]
     varying = [column for column in columns if len(set(column)) > 1]
     likewise = []
-    for number, rule in enumerate(others[:_MOST_LIKE_RULES_NAMED], start=1):
+    for number, rule in enumerate(others[:most_others], start=1):
         names = ", ".join(column[number] for column in varying)
         likewise.append(f"{rule.gate} ({names})" if names else rule.gate)
     unnamed = len(others) - len(likewise)

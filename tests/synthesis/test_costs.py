@@ -76,6 +76,18 @@ def test_always_claiming_gives_the_best_strategy_that_never_declines():
     assert forbids_the_best and leaves_a_gain
 
 
+def test_a_gate_that_no_longer_matters_takes_the_spare_from_its_rival():
+    text = """toplevel T; T and M H; M or X G; G csp A S U; H csp B S;
+    A lambda=2; B lambda=1; S lambda=1; U lambda=3; X lambda=2;"""
+    assert synthesize(text, objective=ALWAYS).mttf == near(AlwaysClaiming(system(text)).mttf())
+
+
+def test_a_gate_is_not_overtaken_by_a_rival_that_has_no_choice():
+    text = """toplevel T; T or K H; K and G X; G csp A S U; H csp B S; F fdep P A B;
+    A lambda=1; B lambda=1; S lambda=1; U lambda=9 dorm=1; X lambda=0.1; P lambda=1;"""
+    assert synthesize(text, objective=ALWAYS).mttf == near(AlwaysClaiming(system(text)).mttf())
+
+
 @pytest.mark.parametrize("reduce", [True, False])
 def test_a_gate_claims_even_where_declining_would_save_the_system(reduce):
     """If G failed with A, the tie would make the por fail-safe."""

@@ -15,7 +15,8 @@ A lambda=1; B lambda=2; S lambda=1; U lambda=3;"""
 # The failure of K, which has no spare left, fails A and B in a round of its own.
 WITH_FOLLOW_UP = """toplevel T; T or L X; L and G H; G wsp A S U; H wsp B S; K wsp C; F fdep K A B;
 A lambda=1; B lambda=2; S lambda=1 dorm=0.5; U lambda=3 dorm=0; C lambda=1; X lambda=0.1;"""
-WITH_LABELS = ("state_valuations", "choice_labels")
+VALUATIONS = ("state_valuations",)
+WITH_LABELS = (*VALUATIONS, "choice_labels")
 
 pytestmark = pytest.mark.usefixtures("in_process")
 
@@ -39,7 +40,9 @@ def assert_has_storms_mttf(text, solved, options=None):
 
 @pytest.mark.parametrize("suffix", [".jani", ".prism"])
 @pytest.mark.parametrize("formula", [GREATEST_MTTF, LEAST_MTTF])
-@pytest.mark.parametrize("text", [TREE, WITH_FOLLOW_UP, tree_with_choices(2), tree_with_choices(7)])
+@pytest.mark.parametrize(
+    "text", [TREE, WITH_FOLLOW_UP, tree_with_choices(2), tree_with_choices(6, events=4)]
+)
 def test_the_machines_attain_what_the_scheduler_does(solve, text, formula, suffix):
     assert_has_storms_mttf(text, solve(text, suffix, formula))
 
@@ -54,7 +57,7 @@ def test_however_the_scheduler_is_written(solve, suffix):
     assert_has_storms_mttf(TREE, solve(TREE, suffix, options=unreduced), unreduced)
 
 
-@pytest.mark.parametrize("details", [WITH_LABELS, ("state_valuations",)])
+@pytest.mark.parametrize("details", [WITH_LABELS, VALUATIONS])
 def test_a_property_that_is_decided_before_the_top_fails(solve, details):
     text = TREE.replace("B S;", "B S U;")
     solved = solve(text, ".prism", "Tmin=? [F failed3_G]", details)
@@ -62,6 +65,16 @@ def test_a_property_that_is_decided_before_the_top_fails(solve, details):
     life_of_g = Oracle(system(text, machines=found.strategy.automata, top="G")).mttf()
     assert float(life_of_g) == pytest.approx(solved.value, rel=1e-5)
     assert "the fixed order applies there" in found.warnings[0]
+
+
+def test_a_property_that_is_decided_where_a_gate_has_a_choice(solve):
+    """Storm gives such a state one choice, which shifts the numbers of all later ones."""
+    formula = "Tmin=? [F failed4_B]"
+    with_names, with_numbers = (
+        solve(TREE, ".prism", formula, d) for d in (WITH_LABELS, VALUATIONS)
+    )
+    by_names = faultbridge.readback(TREE, with_names.scheduler)
+    assert faultbridge.readback(TREE, with_numbers.scheduler).strategy == by_names.strategy
 
 
 def test_a_tree_without_a_choice(solve):

@@ -171,6 +171,11 @@ def test_a_mission_of_no_length_decides_the_claims_at_time_0():
     assert other_order.unreliability_fixed_order == close(0.25)
 
 
+def test_a_claim_at_time_0_is_for_the_whole_mission():
+    text = ONE_GATE.replace("A U V", "A V U").replace("A lambda=1", "A prob=1")
+    assert for_mission(text, 0.05).unreliability == close(risk_with_both_spares(0.05, 1, 2, 10))
+
+
 @pytest.mark.parametrize("time", [1e-150, 1e-9, 1e9, 1e150])
 def test_any_length_of_mission(time):
     found = for_mission(SAVE_THE_SPARE, time)

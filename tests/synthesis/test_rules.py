@@ -89,6 +89,24 @@ def test_a_machine_that_remembers_an_order_is_told_by_its_state():
     assert rules == ["when A fails and machine 1 is in state 1, G takes no spare"]
 
 
+def test_a_rule_names_no_gate_that_can_fail_unseen():
+    """M fails with Y too, which the machine does not watch. Then only the rule asks about X."""
+    text = """toplevel T; T and M H; M or X Y G; G csp A S; H csp B S;
+    A lambda=1; B lambda=1; S lambda=1; X lambda=2; Y lambda=3;"""
+    of_g = machine("AX", (0, "X", [], 1), (0, "A", [("G", "S")], 0))
+    of_h = machine("B", (0, "B", [("H", "S")], 0))
+    rules = assert_rules_hold(text, Strategy((of_g, of_h)))
+    assert rules == ["when A fails and X has failed, G takes no spare"]
+
+
+def test_a_rule_for_one_of_some_equal_gates_keeps_them_from_being_counted(monkeypatch):
+    monkeypatch.setattr("faultbridge.measures.counted.LEAST_STATES_FOR_COUNTING", 0)
+    monkeypatch.setattr("faultbridge.measures.counted.LEAST_SAVING", 0)
+    assert (
+        len(assert_rules_hold(SAVE_THE_SPARE, faultbridge.synthesize(SAVE_THE_SPARE).strategy)) == 2
+    )
+
+
 def test_a_decline_that_fails_the_system_is_a_rule():
     text = "toplevel G; G csp A S; A lambda=1; S lambda=1;"
     assert assert_rules_hold(text, Strategy(())) == ["when A fails, G takes no spare"]

@@ -7,9 +7,12 @@ explores no further where the user's property is decided: such a state has a sin
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from faultbridge.encode.evaluate import Indices
 from faultbridge.recovery.storm_scheduler import StormScheduler
 from faultbridge.runtime.errors import quoted
+from faultbridge.storm.matrix import Matrix
 from faultbridge.synthesis.imported.states import for_another_model
 
 # For each entry, the position of its choice among its state's; None if the scheduler makes none.
@@ -22,21 +25,23 @@ _UNCLEAR = (
 
 
 def positions_of_choices(
-    scheduler: StormScheduler, states: Indices, first_choice: Indices, actions: Sequence[str]
+    scheduler: StormScheduler, states: Indices, matrix: Matrix, actions: Sequence[str]
 ) -> _Positions:
     """The choice in each of the listed `states`.
 
-    In the model as it was built here, a state's choices start at its `first_choice`, and each has
-    one of the `actions`.
+    `matrix` is that of the model as it was built here, and `actions` has one for each choice.
     """
+    first_choice = matrix.first_choice
     choices = [range(first_choice[state], first_choice[state + 1]) for state in states.tolist()]
     if any(entry.action for entry in scheduler.states):
         return _by_action(scheduler, [[actions[choice] for choice in own] for own in choices])
     indices = [entry.choice for entry in scheduler.states]
     counts = [len(own) for own in choices]
     # A file that lists a state without a choice lists all that Storm has built.
-    if 1 in counts and (found := _by_counting(scheduler, indices, counts)) is not None:
-        return found
+    if 1 in counts:
+        found = _by_counting(scheduler, indices, counts, _possible_sizes(states, matrix))
+        if found is not None:
+            return found
     if all(index is None or index in own for index, own in zip(indices, choices)):
         return [
             None if index is None else index - own.start for index, own in zip(indices, choices)
@@ -54,27 +59,41 @@ def _by_action(scheduler: StormScheduler, actions: list[list[str]]) -> _Position
     return positions
 
 
+def _possible_sizes(states: Indices, matrix: Matrix) -> list[set[int]]:
+    """How many choices each state may have been given: all that it has, or one if unexplored.
+
+    It is unexplored if a successor is missing, and explored if it alone leads to some state.
+    """
+    source, target = matrix.state_of_choice[matrix.choice], matrix.target
+    is_listed = np.zeros(len(matrix.timed), bool)
+    is_listed[states] = True
+    may_be_explored = is_listed.copy()
+    may_be_explored[source[~is_listed[target]]] = False
+    edges = np.unique(np.stack([source, target])[:, may_be_explored[source]], axis=1)
+    is_only_way = np.bincount(edges[1])[edges[1]] == 1
+    explored = set(edges[0, is_only_way].tolist())
+    sizes = []
+    for state, count in zip(states.tolist(), np.diff(matrix.first_choice)[states].tolist()):
+        if_explored = {count} if may_be_explored[state] else set()
+        sizes.append(if_explored if state in explored else if_explored | {1})
+    return sizes
+
+
 def _by_counting(
-    scheduler: StormScheduler, indices: list[int | None], counts: list[int]
+    scheduler: StormScheduler, indices: list[int | None], counts: list[int], sizes: list[set[int]]
 ) -> _Positions | None:
     """The positions if each state's choices follow those of the one before; None if they cannot."""
     starts = [{0}]  # for each state, where its choices may start
-    for index, count in zip(indices, counts):
-        starts.append(
-            {start + size for start in starts[-1] for size in _sizes(start, index, count)}
-        )
+    for index, own_sizes in zip(indices, sizes):
+        starts.append({span.stop for span in _spans(starts[-1], own_sizes, index)})
     if not starts[-1]:
         return None
     positions: _Positions = []
     ends = {max(starts[-1])}  # the last states are taken to be explored, as nothing says otherwise
-    for possible_starts, index, count in reversed(list(zip(starts, indices, counts))):
-        spans = [
-            range(start, start + size)
-            for start in possible_starts
-            for size in _sizes(start, index, count)
-            if start + size in ends
-        ]
-        readings = {_position_in(span, index, count) for span in spans}
+    for number in reversed(range(len(indices))):
+        index = indices[number]
+        spans = [span for span in _spans(starts[number], sizes[number], index) if span.stop in ends]
+        readings = {_position_in(span, index, counts[number]) for span in spans}
         if len(readings) > 1:
             raise scheduler.error(_UNCLEAR)
         positions.append(readings.pop())
@@ -82,9 +101,10 @@ def _by_counting(
     return positions[::-1]
 
 
-def _sizes(start: int, index: int | None, count: int) -> list[int]:
-    """How many choices a state may have been given: all its `count`, or one if it is unexplored."""
-    return [size for size in {1, count} if index is None or start <= index < start + size]
+def _spans(starts: set[int], sizes: set[int], index: int | None) -> list[range]:
+    """The numbers that a state's choices may have, given that of the one which is taken."""
+    spans = [range(start, start + size) for start in starts for size in sizes]
+    return [span for span in spans if index is None or index in span]
 
 
 def _position_in(span: range, index: int | None, count: int) -> int | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from faultbridge.encode.evaluate import Indices
 from faultbridge.encode.merging import with_shared_branches_merged
+from faultbridge.encode.source_mark import marks_among
 from faultbridge.encode.tree import Reductions, encode
 from faultbridge.recovery.storm_scheduler import StormScheduler
 from faultbridge.runtime import progress
@@ -91,7 +92,7 @@ def _targets_of_choices(
         return targets
     matrix = solved.space.matrix()
     actions = actions_of_choices(solved.space)
-    positions = positions_of_choices(scheduler, states, matrix.first_choice, actions)
+    positions = positions_of_choices(scheduler, states, matrix, actions)
     deciding = states[[position is not None for position in positions]]
     given = [position for position in positions if position is not None]
     choices = matrix.first_choice[deciding] + np.array(given, dtype=np.intp)
@@ -111,7 +112,7 @@ def _warnings_of_gaps(
     gaps = int((reached & (targets == _NOT_GIVEN)).sum())
     if not gaps:
         return ()
-    if gaps == reached.sum():
+    if gaps == reached.sum() and not marks_among(scheduler.variables):
         raise for_another_model(scheduler, "it makes none of the choices of this one")
     return (
         f"the scheduler makes no choice in {counted(gaps, 'state')} that the tree can reach, as "

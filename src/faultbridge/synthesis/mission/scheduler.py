@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from faultbridge.encode.evaluate import Indices
 from faultbridge.measures.arithmetic import FAILED
 from faultbridge.measures.chain import Flags
 from faultbridge.measures.grid import Floats
@@ -19,9 +18,6 @@ from faultbridge.synthesis.mission.decisions import MissionDecisions
 # Choices whose risks differ by less, relatively, are equally good.
 _ROUNDING = 1e-12
 _MOST_PASSES = 12
-# In a chain of up to so many states, the search is repeated with each choice forced in turn.
-_MOST_STATES_FOR_RESTARTS = 1_000
-_MOST_RESTARTS = 40
 
 
 class MissionScheduler(NamedTuple):
@@ -29,6 +25,10 @@ class MissionScheduler(NamedTuple):
 
     is_chosen: Flags
     unreliability: float
+
+    def is_better_than(self, other: "MissionScheduler") -> bool:
+        """Whether its unreliability is lower by more than rounding."""
+        return self.unreliability < other.unreliability * (1 - _ROUNDING)
 
 
 def best_scheduler(decisions: MissionDecisions, rival: Flags, tie_tolerance: float = 0) -> Flags:
@@ -38,19 +38,10 @@ def best_scheduler(decisions: MissionDecisions, rival: Flags, tie_tolerance: flo
     """
     tolerance = tie_tolerance or _ROUNDING
     best = _improved(decisions, decisions.at_random(), tolerance)
-    if tie_tolerance:
-        return best.is_chosen
-    if not np.array_equal(best.is_chosen, rival):
-        best = _better_of(best, _improved(decisions, rival.astype(float), tolerance))
-    if decisions.chain.size <= _MOST_STATES_FOR_RESTARTS:
-        for choice in _choices_that_are_best_at_times(decisions, best)[:_MOST_RESTARTS]:
-            shares = _with_choice(decisions, best.is_chosen, choice)
-            best = _better_of(best, _improved(decisions, shares, tolerance))
+    if not tie_tolerance and not np.array_equal(best.is_chosen, rival):
+        from_rival = _improved(decisions, rival.astype(float), tolerance)
+        best = from_rival if from_rival.is_better_than(best) else best
     return best.is_chosen
-
-
-def _better_of(one: MissionScheduler, other: MissionScheduler) -> MissionScheduler:
-    return other if other.unreliability < one.unreliability * (1 - _ROUNDING) else one
 
 
 def _improved(decisions: MissionDecisions, shares: Floats, tolerance: float) -> MissionScheduler:
@@ -59,32 +50,11 @@ def _improved(decisions: MissionDecisions, shares: Floats, tolerance: float) -> 
     for _ in range(_MOST_PASSES):
         exposure = decisions.exposure(best.is_chosen.astype(float))
         following = _BackwardPass(decisions, exposure, tolerance).run()
-        has_gained = following.unreliability < best.unreliability * (1 - _ROUNDING)
+        has_gained = following.is_better_than(best)
         best = following
         if not has_gained:
             break
     return best
-
-
-def _choices_that_are_best_at_times(
-    decisions: MissionDecisions, found: MissionScheduler
-) -> Indices:
-    """The choices that are not taken, but that a strategy with a clock would take at some time."""
-    chain = decisions.chain
-    risks = chain.extreme_curves(FAILED, np.minimum, decisions.grid)
-    of_choice = risks[chain.target[: decisions.count]]
-    taken_at = np.empty(len(decisions.states), np.intp)
-    taken_at[decisions.decision_of_choice[found.is_chosen]] = np.flatnonzero(found.is_chosen)
-    of_taken_one = of_choice[taken_at[decisions.decision_of_choice]]
-    return np.flatnonzero((of_choice < of_taken_one * (1 - _ROUNDING)).any(axis=1))
-
-
-def _with_choice(decisions: MissionDecisions, is_chosen: Flags, choice: int) -> Floats:
-    """The shares of a scheduler that takes this choice in its state, and is otherwise the same."""
-    in_same_state = decisions.decision_of_choice == decisions.decision_of_choice[choice]
-    shares: Floats = (is_chosen & ~in_same_state).astype(float)
-    shares[choice] = 1
-    return shares
 
 
 class _BackwardPass:

@@ -99,6 +99,13 @@ def test_a_rule_names_no_gate_that_can_fail_unseen():
     assert rules == ["when A fails and X has failed, G takes no spare"]
 
 
+def test_a_rule_may_ask_about_an_event_that_matters_to_nothing_else():
+    text = "toplevel G; G csp A S; A lambda=1; S lambda=1; Tick lambda=1;"
+    until_the_tick = machine(["A", "Tick"], (0, "Tick", [], 1), (0, "A", [("G", "S")], 0))
+    rules = assert_rules_hold(text, Strategy((until_the_tick,)))
+    assert rules == ["when A fails and Tick has failed, G takes no spare"]
+
+
 def test_a_rule_for_one_of_some_equal_gates_keeps_them_from_being_counted(monkeypatch):
     monkeypatch.setattr("faultbridge.measures.counted.LEAST_STATES_FOR_COUNTING", 0)
     monkeypatch.setattr("faultbridge.measures.counted.LEAST_SAVING", 0)

@@ -100,10 +100,20 @@ def test_a_rule_names_no_gate_that_can_fail_unseen():
 
 
 def test_a_rule_may_ask_about_an_event_that_matters_to_nothing_else():
-    text = "toplevel G; G csp A S; A lambda=1; S lambda=1; Tick lambda=1;"
+    text = "toplevel T; T and G B; G csp A S; A lambda=1; B lambda=1; S lambda=1; Tick lambda=1;"
+    text += "F rdep=2 B S;"  # so that B fails in the same state space
     until_the_tick = machine(["A", "Tick"], (0, "Tick", [], 1), (0, "A", [("G", "S")], 0))
     rules = assert_rules_hold(text, Strategy((until_the_tick,)))
     assert rules == ["when A fails and Tick has failed, G takes no spare"]
+
+
+def test_a_claim_matters_while_another_machine_watches_its_spare():
+    """Once X has failed, G cannot affect the top but by waking S, which H's machine waits for."""
+    text = """toplevel T; T and M H; M or X G; G csp A S; H csp B U;
+    A lambda=1; B lambda=1; S lambda=1; U lambda=1; X lambda=2;"""
+    of_g = machine("AX", (0, "X", [], 1), (0, "A", [("G", "S")], 0))
+    of_h = machine("BS", (0, "S", [], 1), (1, "B", [("H", "U")], 1))
+    assert len(assert_rules_hold(text, Strategy((of_g, of_h)))) == 2
 
 
 def test_a_rule_for_one_of_some_equal_gates_keeps_them_from_being_counted(monkeypatch):

@@ -137,12 +137,15 @@ def size_text(result: "SynthesisResult | ReadbackResult") -> str:
 def _clock(result: "SynthesisResult") -> list[str]:
     from faultbridge.jobs.synthesis_result import percent_up
 
-    if not result._timed:
+    if result._timed is None:
         return []
     lead = (
-        f"A strategy with a clock could lower the unreliability by up to {percent_up(result.gap)}. "
-        "These of its decisions change with the time:"
+        f"A strategy with a clock could lower the unreliability by up to {percent_up(result.gap)}."
     )
+    if result._timed:
+        lead += " These of its decisions change with the time:"
+    else:
+        lead += " No decision was found that changes with the time, so it may be much less."
     decisions = [f"  {decision.text(result.time_unit)}" for decision in result._timed]
     return ["", *paragraph(lead), *decisions]
 

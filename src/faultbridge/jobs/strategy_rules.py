@@ -20,6 +20,7 @@ THOROUGH = RuleLimits(transitions=100_000, states=2_000_000, states_for_gains=ma
 # No failure rate is known well enough for a smaller gain to count.
 _NEGLIGIBLE_GAIN = 1e-4
 _LEAST_GAIN_IN_PERCENT = 1e-4
+_GAINS_BY_EXPLAIN = "The command `explain` computes what each rule gains."
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ class ToldRules:
         if any(rule.gain is not None for rule in self.rules):
             change = "MTTF falls" if self.objective.time is None else f"{self._figure} rises"
             notes.append(f"A rule's gain is how much the {change} without it.")
-        elif self.rules and self.is_quick:
-            notes.append("The command `explain` computes what each rule gains.")
+        elif self.rules:
+            notes.append(_GAINS_BY_EXPLAIN if self.is_quick else "The gains could not be computed.")
         if self.is_negligible:
             notes.append(self._on_negligible_gain())
         cure = " The command `explain` tries harder." if self.is_quick else ""

@@ -63,8 +63,8 @@ class SynthesisResult(Result):
     unreliability_fixed_order_estimate: ConfidenceInterval | None = None
     _are_bounds: bool = field(default=False, repr=False)
     _costs: StrategyCosts | None = field(default=None, repr=False)
-    # Where a clock would buy more than the tolerance, the decisions that it would change.
-    _timed: tuple[TimedDecision, ...] = field(default=(), repr=False)
+    # Where a clock may buy more than the tolerance, the decisions that it would change.
+    _timed: tuple[TimedDecision, ...] | None = field(default=None, repr=False)
     _told: ToldRules | None = field(default=None, repr=False)
 
     _shown_properties = ("rules",)
@@ -140,7 +140,7 @@ class SynthesisResult(Result):
             "unreliability_lower_bound": self.unreliability_lower_bound,
             **_json_estimate("unreliability", self.unreliability_estimate),
             **_json_estimate("unreliability_fixed_order", self.unreliability_fixed_order_estimate),
-            "with_a_clock": [decision.to_json() for decision in self._timed],
+            "with_a_clock": [decision.to_json() for decision in self._timed or ()],
         }
 
 

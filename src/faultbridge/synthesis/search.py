@@ -56,7 +56,7 @@ class SearchResult:
 
     `scope` says whether the bound is the optimum of the whole tree or comes from its parts. It
     `is_truncated` if it rests on only some of a module's states. For a mission, `timed` has the
-    decisions at which a clock would buy most, if it would buy more than the tolerance.
+    decisions at which a clock would buy most; it is None if that is no more than the tolerance.
     """
 
     best: Candidate
@@ -65,7 +65,7 @@ class SearchResult:
     scope: Literal["whole", "parts"]
     warnings: tuple[str, ...] = ()
     is_truncated: bool = False
-    timed: tuple[TimedDecision, ...] = ()
+    timed: tuple[TimedDecision, ...] | None = None
     costs: StrategyCosts | None = None
 
 
@@ -91,7 +91,7 @@ def find_best_strategy(
 
     found = _solve(maker, system, fixed_order, scope)
     if found.best.performance.reaches(found.fixed_order, _ROUNDING):
-        offer(found)
+        offer(replace(found, timed=None))
     if objective.time is not None and not _is_optimal(found):
         found = _improved_for_mission(maker, system, fixed_order, scope, found)
     if not found.bound.reaches(found.best.performance, _AGREEMENT):
@@ -102,7 +102,7 @@ def find_best_strategy(
     has_choice = bool(choosing_gates(system))
     under_strategy = maker.lifetime_under(best.strategy) if has_choice else fixed_order
     clock_pays = not best.performance.reaches(found.bound, max(tolerance, _LEAST_GAIN_OF_A_CLOCK))
-    timed = found.timed if clock_pays else ()
+    timed = found.timed if clock_pays else None
     return replace(found, best=best, timed=timed, costs=costs_of(under_strategy, fixed_order))
 
 
@@ -136,8 +136,9 @@ def _improved_for_mission(
     # The search in one state space has started from the scheduler with the longest life too.
     is_whole = _goes_whole_at_once(maker, system, fixed_order, scope)
     if not (is_whole and maker.synthesizer.attains_optimum(system)):
-        longest_life = _solve(replace(maker, mission_time=None), system, fixed_order, scope).best
-        candidates.append(maker.candidate(longest_life.systems, longest_life.machines))
+        with contextlib.suppress(InputError):  # no machine may be able to make its claims
+            for_mttf = _solve(replace(maker, mission_time=None), system, fixed_order, scope).best
+            candidates.append(maker.candidate(for_mttf.systems, for_mttf.machines))
     best = _best_of(candidates, _ROUNDING)
     as_written = replace(maker.pipeline.check(), always_claim=system.always_claim)
     is_tiny = len(as_written.events) <= _MOST_EVENTS_AS_CLOCKS and _is_observable(as_written)

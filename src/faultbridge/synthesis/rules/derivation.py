@@ -19,7 +19,7 @@ from faultbridge.synthesis.rules.situations import (
     explore_rounds,
 )
 from faultbridge.synthesis.rules.surroundings import Surroundings
-from faultbridge.tree.model import NO_OUTPUT, PRIORITY, STATIC, Gate, Kind
+from faultbridge.tree.model import NO_OUTPUT, PRIORITY, STATIC, Gate
 from faultbridge.tree.semantics.claim_rules import ClaimRule, Fact, FactKind, RulesByGate
 from faultbridge.tree.semantics.structure import Structure
 from faultbridge.tree.semantics.system import System
@@ -126,20 +126,19 @@ def _facts_of_the_tree(gate: Gate, surroundings: Surroundings) -> Iterator[Fact]
     yield from (Fact(FactKind.FREE, (spare,)) for spare in gate.spares)
     yield from (Fact(FactKind.FAILED, (node.name,)) for node in named if node.kind is None)
     for other in gates:
-        if other.name != gate.name:
-            yield from _facts_of_gate(other, may_be_fail_safe=other.name in above_priority)
+        # Canonical states, by which gains are found, keep less of a gate above a priority gate.
+        if other.name != gate.name and above_priority.keys().isdisjoint(other.children):
+            yield from _facts_of_gate(other)
     yield from (Fact(FactKind.FREE_SPARES, number=n) for n in range(2, len(gate.spares) + 1))
 
 
-def _facts_of_gate(gate: Gate, may_be_fail_safe: bool) -> list[Fact]:
+def _facts_of_gate(gate: Gate) -> list[Fact]:
     if gate.kind in PRIORITY:
         return [Fact(FactKind.FAIL_SAFE, (gate.name,))]
-    if gate.kind in STATIC and not may_be_fail_safe:  # then canonical states forget its inputs
+    if gate.kind in STATIC:
         counts = range(1, gate.threshold)
         return [Fact(FactKind.FAILED_INPUTS, (gate.name,), count) for count in counts]
-    if gate.kind is Kind.SPARE:
-        return [Fact(FactKind.USES, (gate.name, unit)) for unit in gate.children]
-    return []
+    return [Fact(FactKind.USES, (gate.name, unit)) for unit in gate.children]
 
 
 def _facts_of_the_machines(gate: Gate, system: System) -> Iterator[Fact]:

@@ -10,7 +10,7 @@ from faultbridge.measures.similar_parts import shape
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.reduce.modules.fatal_triggers import without_fatal_triggers
 from faultbridge.runtime import progress, worker
-from faultbridge.runtime.errors import LimitError, listed
+from faultbridge.runtime.errors import InternalError, LimitError, listed
 from faultbridge.runtime.graphs import connected
 from faultbridge.runtime.text import counted
 from faultbridge.synthesis.event_sets import EventSets
@@ -206,7 +206,8 @@ def _gains(
     progress.report(f"solving the tree without each of {counted(len(groups), 'rule')}")
     with_all = evaluator.performance(with_all_rules)
     if abs(relative_loss(of_machines, with_all)) > _AGREEMENT:
-        # That takes a machine which watches a unit of another machine's gate after it is moot.
-        return None
+        attained = with_all.figure_against(of_machines)
+        expected = of_machines.figure_against(with_all)
+        raise InternalError(f"the rules attain {attained:.12g}, but the machines {expected:.12g}")
     without_each = worker.in_parallel(evaluator.performance, splits)
     return [relative_loss(with_all, performance) for performance in without_each]

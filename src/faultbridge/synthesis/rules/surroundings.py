@@ -23,7 +23,7 @@ from faultbridge.tree.model import (
     children_first,
 )
 from faultbridge.tree.semantics.structure import Structure
-from faultbridge.tree.semantics.system import System
+from faultbridge.tree.semantics.system import System, controlled_gates
 
 _END = f"{INTERNAL}all gates are moot"
 
@@ -51,7 +51,7 @@ class SurroundingsFinder:
     def around(self, gates: Sequence[str]) -> Surroundings:
         """The surroundings of some gates, which include all their rivals."""
         piece = self._piece(gates)
-        moot = _MootLogic(self._system, self._structure, gates, piece)
+        moot = _MootLogic(self._system, self._structure, gates, piece, self._seen_by_others(gates))
         above = [self._system.gate(name) for name in self._above(piece.nodes)]
         logic = {gate.name: _as_logic(gate) for gate in above if gate.kind in STATIC} | moot.logic
 
@@ -73,6 +73,26 @@ class SurroundingsFinder:
     @cached_property
     def _structure(self) -> Structure:
         return Structure(replace(self._system, machines=None))
+
+    @cached_property
+    def _gates_watching(self) -> dict[str, set[str]]:
+        """For an event, the gates of the machines that watch it."""
+        watching: dict[str, set[str]] = {}
+        for machine in self._system.machines or ():
+            gates = controlled_gates(machine)
+            for event in machine.events:
+                watching.setdefault(event, set()).update(gates)
+        return watching
+
+    def _seen_by_others(self, gates: Collection[str]) -> list[str]:
+        """Those of the gates whose claim wakes an event that another gate's machine watches."""
+        seen = []
+        for gate in map(self._system.gate, gates):
+            woken = [e for unit in gate.spares for e in self._structure.events_activated_by(unit)]
+            watchers = set().union(*(self._gates_watching.get(event, ()) for event in woken))
+            if watchers.difference(gates, children_first(self._system.nodes, [gate.name])):
+                seen.append(gate.name)
+        return seen
 
     def _piece(self, gates: Collection[str]) -> System:
         """The gates with all that they depend on, and the gates that depend on nothing else."""
@@ -110,7 +130,12 @@ class _MootLogic:
     """Static `logic` over the nodes of a tree, whose last gate fails when all `gates` are moot."""
 
     def __init__(
-        self, system: System, structure: Structure, gates: Collection[str], piece: System
+        self,
+        system: System,
+        structure: Structure,
+        gates: Collection[str],
+        piece: System,
+        seen_by_others: Collection[str],
     ) -> None:
         self.logic: dict[str, LogicGate] = {}
         # Under a priority gate a failure may save the system, so there it does not end the run.
@@ -127,6 +152,7 @@ class _MootLogic:
             for unit in filter(structure.leaks, gate.children):
                 woken = self._all_of(map(self._moot, structure.events_activated_by(unit)))
                 conditions.append(self._failed_or([gate.name], woken))
+        conditions += [self._failed_or([gate], self._top) for gate in seen_by_others]
         distinct = tuple(dict.fromkeys(conditions))
         self.logic[_END] = LogicGate(len(distinct), distinct)
 

@@ -154,6 +154,7 @@ CASES = {
         applies("T and g B; g or failed A"),
         stopped("activation", "T and s A; s wsp P u; u and g Q; d fdep D A; g or failed D"),
         stopped("only probably", "T or maybe A"),
+        stopped("held back by a seq", "T or failed A; m seq B failed"),
     ],
     "13 and with never": [
         applies("T or g B; g and never A"),
@@ -225,6 +226,7 @@ CASES = {
         applies("T pand<= B C B"),
         stopped("common event", "T pand<= B c B; c or B X"),
         stopped("freed by a seq", "T pand<= B C B; m seq C B; d fdep A B", only="nddft"),
+        stopped("a draw is freed", "T pand<= B maybe B; m seq B maybe", only="nddft"),
         applies("T pand<= B maybe B"),
         applies("T pand<= maybe B maybe"),
         applies("T pand<= B C B; d rdep=2 A B C"),

@@ -37,6 +37,8 @@ QUARTER = Fraction(1, 4)
             "toplevel T; T or B X; Q seq A B; A lambda=1; B prob=0.5; X lambda=1;",
             HALF * HALF + HALF,
         ),
+        # B is sure to be drawn, but it waits for A. So C has to wait too.
+        ("toplevel C; Q seq A B; R seq B C; A lambda=1; B prob=1; C prob=1;", 1),
         # Of two dependents that exclude each other, the one that is listed first fails.
         ("toplevel Y; F fdep A Y X; M mutex X Y; A lambda=1; X lambda=0; Y lambda=0;", 1),
         # The side tree G overlaps the spare S, so X is dormant until A has failed.

@@ -3,7 +3,7 @@
 A gate that a constant decides keeps that constant as its only input. Rule 3 then passes it on.
 """
 
-from faultbridge.reduce.rules.context import event_dependent_failure
+from faultbridge.reduce.rules.context import event_dependent_failure, may_be_held_back
 from faultbridge.reduce.rules.cuts import keep_only, make_fail_safe
 from faultbridge.reduce.rules.graph.graph import Graph
 from faultbridge.reduce.rules.graph.node import Node
@@ -19,8 +19,8 @@ def never_fails(node: Node) -> bool:
 
 
 def has_failed(node: Node) -> bool:
-    """Whether a node is ⊤: an event with `prob=1`."""
-    if node.kind is not None or event_dependent_failure(node):
+    """Whether a node is ⊤: an event with `prob=1` that no restriction can hold back."""
+    if node.kind is not None or event_dependent_failure(node) or may_be_held_back(node):
         return False
     return node.event.prob == 1 and not node.event.formulas
 

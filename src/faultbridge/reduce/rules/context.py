@@ -35,9 +35,18 @@ def independent_inputs(graph: Graph, first: Node, second: Node) -> bool:
     first_causes = reachable([first], direct_causes)
     second_causes = reachable([second], direct_causes)
     graph.work += len(first_causes) + len(second_causes)
-    if graph.same_round and any(map(_may_be_held_back, [*first_causes, *second_causes])):
+    if graph.same_round and any(map(may_be_held_back, [*first_causes, *second_causes])):
         return False
     return first_causes.keys().isdisjoint(second_causes)
+
+
+def may_be_held_back(node: Node) -> bool:
+    """Whether the node is a dependent or an event drawn at time 0, below a restriction.
+
+    It may have to wait, and then fails with the unrelated event that frees it.
+    """
+    is_drawn = node.kind is None and node.event.prob
+    return bool((node.dependencies or is_drawn) and node.above & RESTRICTION_ABOVE)
 
 
 def top_connected(node: Node) -> bool:
@@ -102,11 +111,6 @@ def _inputs_and_dependencies(node: Node) -> Iterable[Node]:
     if node.kind is not None:
         return node.children
     return [dependency for dependency in node.dependencies if dependency.kind in FORWARDING]
-
-
-def _may_be_held_back(node: Node) -> bool:
-    """A dependent that a restriction holds back fails with the unrelated event that frees it."""
-    return bool(node.dependencies and node.above & RESTRICTION_ABOVE)
 
 
 def _breadth_first(start: Node, successors: Callable[[Node], Iterable[Node]]) -> Iterator[Node]:

@@ -37,17 +37,22 @@ def with_waiting_draws(tree: FaultTree) -> FaultTree:
 
 
 def _events_that_may_wait(tree: FaultTree) -> list[Event]:
+    """An event that waits may keep the next in a seq waiting, so the search is repeated."""
     drawn = {event.name: event for event in tree.events if event.prob}
-    if not drawn:
-        return []
-    restricted: list[str] = []
-    for restriction in tree.gates(RESTRICTION):
-        if _draw_can_break(restriction, tree):
-            restricted += children_first(tree.nodes, restriction.children)
-    return [drawn[name] for name in dict.fromkeys(restricted) if name in drawn]
+    waiting: list[str] = []
+    while len(waiting) < len(drawn):
+        restricted: list[str] = []
+        for restriction in tree.gates(RESTRICTION):
+            if _draw_can_break(restriction, tree, set(waiting)):
+                restricted += children_first(tree.nodes, restriction.children)
+        found = [name for name in dict.fromkeys(restricted) if name in drawn]
+        if found == waiting:
+            break
+        waiting = found
+    return [drawn[name] for name in waiting]
 
 
-def _draw_can_break(restriction: Gate, tree: FaultTree) -> bool:
+def _draw_can_break(restriction: Gate, tree: FaultTree, waiting: set[str]) -> bool:
     """Whether the failures of time 0 might break a restriction. In doubt they might."""
     below = [tree.nodes[name] for name in children_first(tree.nodes, restriction.children)]
     may_fail: set[str] = set()
@@ -55,7 +60,7 @@ def _draw_can_break(restriction: Gate, tree: FaultTree) -> bool:
     for node in below:
         if _may_fail_at_start(node, may_fail):
             may_fail.add(node.name)
-        if _must_fail_at_start(node, must_fail):
+        if node.name not in waiting and _must_fail_at_start(node, must_fail):
             must_fail.add(node.name)
     if restriction.kind is Kind.MUTEX:
         return sum(child in may_fail for child in restriction.children) > 1

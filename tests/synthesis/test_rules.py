@@ -208,3 +208,13 @@ def test_a_hopeless_tree_gets_its_rules_without_gains(monkeypatch):
     found = faultbridge.explain(SAVE_THE_SPARE, strategy)
     assert ([rule.gain for rule in found.rules], found.mttf) == ([None, None], None)
     assert "too large to solve exactly" in found.warnings[0]
+
+
+def test_gates_without_rules_have_their_first_claims_told(monkeypatch):
+    text = """toplevel T; T and G H K L; G csp A S U; H csp B S; K csp C S; L csp D S; F fdep D A;
+    A lambda=1; B lambda=1; C lambda=1; D lambda=1; S lambda=1; U lambda=1;"""
+    claims = machine("ABC", (0, "A", [("G", "U")], 0), (0, "C", [("K", "S")], 0))
+    monkeypatch.setattr(explain_job, "THOROUGH", explain_job.THOROUGH._replace(states=3))
+    notes = faultbridge.explain(text, Strategy((claims,)))._told.notes()
+    # K keeps to the listed order, and L's primary never fails alone.
+    assert notes[-1].endswith("first event to fail: G claims U, H claims no spare.")

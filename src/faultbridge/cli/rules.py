@@ -37,7 +37,7 @@ def paragraph(text: str) -> list[str]:
 def fault_tolerance_rows(result: "SynthesisResult | ExplainResult") -> list[list[str]]:
     """The row of a table that compares the fault tolerance, if that has been done."""
     costs = result._costs
-    if costs is None:
+    if not costs or costs.fault_tolerance is None or costs.fault_tolerance_fixed_order is None:
         return []
     is_same = costs.fault_tolerance == costs.fault_tolerance_fixed_order
     other = "as in fixed order"

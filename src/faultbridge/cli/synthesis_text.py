@@ -17,6 +17,7 @@ _Rows = list[list[str]]
 
 _MOST_TABLE_ROWS = 40
 _LEAST_GAIN_PERCENT = 1e-10  # anything less is rounding
+_DRAWN_BY_EXPORT = "`export FILE.json -o FILE.svg` draws the saved machines."
 
 
 def synthesis_lines(result: "SynthesisResult", output: str | None) -> Iterator[str]:
@@ -154,7 +155,7 @@ def _machines(result: "SynthesisResult") -> Iterator[str]:
     transitions = result.strategy.transitions
     if transitions > _MOST_TABLE_ROWS or sum(map(len, result._tables)) > _MOST_TABLE_ROWS:
         yield ""
-        yield "`report` shows the machines."
+        yield _DRAWN_BY_EXPORT if result._are_bounds else "`report` shows the machines."
         return
     for number, rows in enumerate(result._tables, 1):
         is_saved = number <= len(result.strategy.automata)

@@ -20,6 +20,7 @@ THOROUGH = RuleLimits(transitions=100_000, states=2_000_000, states_for_gains=ma
 # No failure rate is known well enough for a smaller gain to count.
 _NEGLIGIBLE_GAIN = 1e-4
 _LEAST_GAIN_IN_PERCENT = 1e-4
+_MOST_FIRST_CLAIMS_IN_SHORT = 12
 _GAINS_BY_EXPLAIN = "The command `explain` computes what each rule gains."
 
 
@@ -71,19 +72,21 @@ class ToldRules:
         cure = " The command `explain` tries harder." if self.is_quick else ""
         for reason, names in self._unexplained_by_reason().items():
             notes.append(f"No rules were derived for {listed(names)}: {reason}.{cure}")
+        if self.explanation.first_claims:
+            notes.append(self._on_first_claims())
         return notes
 
     def to_json(self) -> dict[str, Any]:
         """The keys that `--json` has for the rules."""
         rules = [
-            {"text": rule.text, "gain": _json_gain(rule.gain), "gates": list(rule.gates)}
+            {"text": rule.text, "gain": _json_figure(rule.gain), "gates": list(rule.gates)}
             for rule in self.rules
         ]
         unexplained = [gate for each in self.explanation.unexplained for gate in each.gates]
         return {
             "rules": rules,
             "gates_without_rules": unexplained,
-            "gain": _json_gain(self.explanation.gain),
+            "gain": _json_figure(self.explanation.gain),
             "gain_is_negligible": self.is_negligible,
         }
 
@@ -101,6 +104,16 @@ class ToldRules:
             f"The gain is negligible: all exceptions together change the {self._figure} {amount}"
             f"{price}. The simple strategy is the listed order with no exception; "
             f"`synthesize --tolerance {tolerance:g}` gives up the gain for the fewest states."
+        )
+
+    def _on_first_claims(self) -> str:
+        first_claims = self.explanation.first_claims.items()
+        claims = [f"{gate} claims {spare or 'no spare'}" for gate, spare in first_claims]
+        shown = claims[:_MOST_FIRST_CLAIMS_IN_SHORT] if self.is_quick else claims
+        rest = f", and {len(claims) - len(shown)} more" if len(shown) < len(claims) else ""
+        return (
+            "Some of these gates leave the listed order as soon as their primary is the first "
+            f"event to fail: {', '.join(shown)}{rest}."
         )
 
     def _unexplained_by_reason(self) -> dict[str, list[str]]:
@@ -140,13 +153,13 @@ def json_costs(costs: StrategyCosts | None) -> dict[str, Any]:
         for excess in costs.riskier or ()
     ]
     return {
-        "fault_tolerance": json_number(costs.fault_tolerance),
-        "fault_tolerance_fixed_order": json_number(costs.fault_tolerance_fixed_order),
+        "fault_tolerance": _json_figure(costs.fault_tolerance),
+        "fault_tolerance_fixed_order": _json_figure(costs.fault_tolerance_fixed_order),
         "riskier_than_fixed_order": None if costs.riskier is None else stretches,
     }
 
 
-def _json_gain(gain: float | None) -> float | str | None:
-    if gain is None:
+def _json_figure(number: float | None) -> float | str | None:
+    if number is None:
         return None
-    return "-inf" if gain == -math.inf else json_number(gain)
+    return "-inf" if number == -math.inf else json_number(number)

@@ -71,7 +71,7 @@ class SynthesisResult(Result):
 
     @property
     def rules(self) -> tuple[StrategyRule, ...] | None:
-        """The exceptions to taking the spares in the listed order; None if the budget was spent."""
+        """The exceptions to taking the spares in the listed order; None if no time was left."""
         return self._told.rules if self._told else None
 
     @cached_property

@@ -12,7 +12,7 @@ from faultbridge.measures.composition import Composition
 from faultbridge.measures.grid import Floats
 
 # One unreliability is above another if it is so by this fraction, and by more than the error.
-_LEAST_EXCESS = 1e-6
+LEAST_EXCESS = 1e-6
 _MARGIN_ON_ERROR = 10
 _LEAST_UNRELIABILITY = 1e-30  # smaller ones are not compared
 _EARLIEST = 1 / 256  # of the shortest time scale; before that, the curves are powers of the time
@@ -55,7 +55,7 @@ def stretches_above(one: Composition, other: Composition) -> list[Excess]:
     first, second = (curve(times) for curve in curves)
     difference = first.values - second.values
     noise = _MARGIN_ON_ERROR * (first.errors + second.errors) + _LEAST_UNRELIABILITY
-    is_clear = np.abs(difference) > noise + _LEAST_EXCESS * np.minimum(first.values, second.values)
+    is_clear = np.abs(difference) > noise + LEAST_EXCESS * np.minimum(first.values, second.values)
 
     clear_points = np.flatnonzero(is_clear).tolist()
     runs = [list(run) for _, run in groupby(clear_points, key=lambda point: difference[point] > 0)]

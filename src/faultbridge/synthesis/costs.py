@@ -15,25 +15,38 @@ from faultbridge.runtime.units import time_with_unit
 class StrategyCosts:
     """A strategy's fault tolerance and the fixed order's, and when it is the `riskier` one.
 
-    That is None if the curves could not be computed.
+    Each is None if it could not be computed. In a tree that is too large to solve, the curves are
+    only estimated at the times `compared_at`, and a stretch starts and ends at one of them.
     """
 
-    fault_tolerance: float
-    fault_tolerance_fixed_order: float
+    fault_tolerance: float | None
+    fault_tolerance_fixed_order: float | None
     riskier: tuple[Excess, ...] | None = ()
+    compared_at: tuple[float, ...] = ()
 
     def warnings(self, time_unit: str | None) -> tuple[str, ...]:
-        """A sentence for each cost."""
-        sentences = [_excess_text(excess, time_unit) for excess in self.riskier or ()]
+        """A sentence for each cost, and for each that is not known."""
+        return (*self._over_time(time_unit), *self._of_fault_tolerance())
+
+    def _over_time(self, time_unit: str | None) -> list[str]:
         if self.riskier is None:
-            sentences.append("the strategy could not be compared with the fixed order over time")
-        if self.fault_tolerance < self.fault_tolerance_fixed_order:
-            sentences.append(
-                "the strategy lowers the fault tolerance from "
-                f"{figure(self.fault_tolerance_fixed_order)} in fixed order "
-                f"to {figure(self.fault_tolerance)}"
-            )
-        return tuple(sentences)
+            return ["the strategy could not be compared with the fixed order over time"]
+        if not self.compared_at:
+            return [_excess_text(excess, time_unit) for excess in self.riskier]
+        times = ", ".join(_time_text(time, time_unit) for time in self.compared_at)
+        return [
+            *(_estimated_excess_text(excess, time_unit) for excess in self.riskier),
+            f"the strategy was compared with the fixed order only roughly, and only at {times}",
+        ]
+
+    def _of_fault_tolerance(self) -> list[str]:
+        attained, in_fixed_order = self.fault_tolerance, self.fault_tolerance_fixed_order
+        if attained is None or in_fixed_order is None:
+            return ["the fault tolerance could not be compared with the fixed order's"]
+        if attained >= in_fixed_order:
+            return []
+        change = f"from {figure(in_fixed_order)} in fixed order to {figure(attained)}"
+        return [f"the strategy lowers the fault tolerance {change}"]
 
 
 def costs_of(under_strategy: Lifetime, fixed_order: Lifetime) -> StrategyCosts:
@@ -50,19 +63,34 @@ def costs_of(under_strategy: Lifetime, fixed_order: Lifetime) -> StrategyCosts:
 
 
 def _excess_text(excess: Excess, time_unit: str | None) -> str:
-    def time(value: float) -> str:
-        return time_with_unit(figure(float(f"{value:.4g}")), time_unit)
-
+    start, end, worst_time = (_time_text(time, time_unit) for time in excess[:3])
     if excess.end == math.inf:
-        stretch = f"from {time(excess.start)} on" if excess.start else "at all times"
+        stretch = f"from {start} on" if excess.start else "at all times"
     elif excess.start:
-        stretch = f"from {time(excess.start)} to {time(excess.end)}"
+        stretch = f"from {start} to {end}, where the curves cross"
     else:
-        stretch = f"until {time(excess.end)}"
-    digits = 3 + max(int(-math.log10(1 - excess.other / excess.unreliability)), 0)
-    figures = f"{excess.unreliability:.{digits}g} against {excess.other:.{digits}g}"
-    crossing = ", where the curves cross" if excess.end < math.inf else ""
+        stretch = f"until {end}, where the curves cross"
     return (
-        f"the strategy has a higher unreliability than the fixed order {stretch}{crossing}; "
-        f"the difference is greatest near {time(excess.worst_time)}, with {figures}"
+        f"the strategy has a higher unreliability than the fixed order {stretch}; "
+        f"the difference is greatest near {worst_time}, with {_figures_text(excess, 3)}"
     )
+
+
+def _estimated_excess_text(excess: Excess, time_unit: str | None) -> str:
+    start, end, worst_time = (_time_text(time, time_unit) for time in excess[:3])
+    limits = [f"; that is not yet seen at {start}"] if excess.start else []
+    limits += [f"; that is no longer seen at {end}"] if excess.end < math.inf else []
+    return (
+        f"the strategy has a higher unreliability than the fixed order at {worst_time}, "
+        f"with about {_figures_text(excess, 2)}{''.join(limits)}"
+    )
+
+
+def _figures_text(excess: Excess, digits: int) -> str:
+    """The two unreliabilities, with so many digits more than they have in common."""
+    digits += max(int(-math.log10(1 - excess.other / excess.unreliability)), 0)
+    return f"{excess.unreliability:.{digits}g} against {excess.other:.{digits}g}"
+
+
+def _time_text(time: float, time_unit: str | None) -> str:
+    return time_with_unit(figure(float(f"{time:.4g}")), time_unit)

@@ -11,12 +11,18 @@ from faultbridge.measures.estimation.batch_means import BatchMeans
 from faultbridge.measures.figures import Enclosure, Enclosures, Measure, Question, narrow
 from faultbridge.measures.hard_tree import HardTree
 
+_NO_QUESTION = Question((), precision=1.0)
+
 
 class HardSubject(NamedTuple):
-    """A tree under some claims, what is asked of it, and the bounds that are known at the start."""
+    """A tree under some claims, what is asked of it, and the bounds that are known at the start.
+
+    A `side_question` gets little time, and no job waits for its answer.
+    """
 
     tree: HardTree
     question: Question
+    side_question: Question
     first_bounds: Enclosures
 
 
@@ -63,6 +69,9 @@ def _adds_to(found: ConfidenceInterval, bounds: Enclosure) -> bool:
     return found.low == found.high or found.high - found.low < bounds.high - bounds.low
 
 
-def subject_of(tree: HardTree, question: Question) -> HardSubject:
+def subject_of(
+    tree: HardTree, question: Question, side_question: Question = _NO_QUESTION
+) -> HardSubject:
     """A hard tree as a subject, with the bounds that its envelopes give."""
-    return HardSubject(tree, question, first_bounds(tree, question))
+    both = Question(question.measures + side_question.measures, question.precision)
+    return HardSubject(tree, question, side_question, first_bounds(tree, both))

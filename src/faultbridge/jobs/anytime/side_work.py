@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from faultbridge.encode.tree import Reductions
@@ -10,12 +11,13 @@ from faultbridge.jobs.anytime.knowledge import HardSubject
 from faultbridge.measures.bounds.refinement import closer_bounds
 from faultbridge.measures.estimation.batch_means import BatchMeans
 from faultbridge.measures.estimation.estimates import batches, can_be_estimated
-from faultbridge.measures.figures import FAULT_TOLERANCE, Enclosures, Measure
+from faultbridge.measures.figures import FAULT_TOLERANCE, Enclosures, Measure, Question
 from faultbridge.runtime import progress
 
 # A simulation stops at this relative margin, unless less is asked for. A tenth of it would take
 # a hundred times as long.
 _FINEST_MARGIN = 1e-3
+_BATCHES_FOR_A_SIDE_MEASURE = 12
 
 
 class NewBounds(NamedTuple):
@@ -39,28 +41,42 @@ def refine(subjects: Mapping[str, HardSubject], reductions: Reductions, deadline
     def seconds_left() -> float:
         return (deadline - time.monotonic()) / len(subjects)
 
-    def steps(name: str) -> Iterator[NewBounds]:
-        tree, question, _ = subjects[name]
-        for bounds in closer_bounds(tree, question, reductions, seconds_left):
+    def steps(name: str, question: Question) -> Iterator[NewBounds]:
+        for bounds in closer_bounds(subjects[name].tree, question, reductions, seconds_left):
             yield NewBounds(name, bounds)
 
-    _offer_in_turn([steps(name) for name in subjects])
+    streams = [steps(name, subject.question) for name, subject in subjects.items()]
+    for name, subject in subjects.items():
+        if FAULT_TOLERANCE in subject.side_question.measures:
+            streams.append(steps(name, Question((FAULT_TOLERANCE,), subject.question.precision)))
+    _offer_in_turn(streams)
 
 
 def simulate(subjects: Mapping[str, HardSubject], seed: int, lanes: int) -> None:
     """Offer batch after batch, until those of this many lanes together are close enough."""
 
-    def steps(name: str) -> Iterator[NewBatch]:
-        tree, question, first_bounds = subjects[name]
+    def steps(name: str, question: Question) -> Iterator[NewBatch]:
+        tree, first_bounds = subjects[name].tree, subjects[name].first_bounds
         measures = [each for each in question.still_open(first_bounds) if each != FAULT_TOLERANCE]
         margin = max(question.precision / 2, _FINEST_MARGIN) * math.sqrt(lanes)
         for measure, batch in batches(tree, measures, seed, margin):
             yield NewBatch(name, measure, batch)
 
-    _offer_in_turn([steps(name) for name in subjects if can_be_estimated(subjects[name].tree)])
+    def side_steps(name: str, question: Question) -> Iterator[NewBatch]:
+        """One measure after the other, so that a short budget leaves some of them known."""
+        for measure in question.measures:
+            of_one_measure = steps(name, Question((measure,), question.precision))
+            yield from islice(of_one_measure, _BATCHES_FOR_A_SIDE_MEASURE)
+
+    streams = []
+    for name, (tree, question, side_question, _) in subjects.items():
+        if can_be_estimated(tree):
+            streams += [steps(name, question), side_steps(name, side_question)]
+    _offer_in_turn(streams)
 
 
-def _offer_in_turn(streams: list[Iterator[NewBounds | NewBatch]]) -> None:
+def _offer_in_turn(all_streams: Sequence[Iterator[NewBounds | NewBatch]]) -> None:
+    streams = list(all_streams)
     while streams:
         for stream in list(streams):
             news = next(stream, None)

@@ -9,9 +9,11 @@ from itertools import chain
 from typing import NamedTuple
 
 from faultbridge.jobs.anytime.analysis import range_summary, weakest_method
+from faultbridge.jobs.anytime.costs import closest, known_costs, question_of_costs
 from faultbridge.jobs.anytime.knowledge import Knowledge, Preparation, subject_of
 from faultbridge.jobs.pipeline import Pipeline
 from faultbridge.jobs.results import EstimatedRange, Range
+from faultbridge.jobs.strategy_rules import QUICK, ToldRules
 from faultbridge.jobs.synthesis_result import SynthesisResult, result_of_search
 from faultbridge.measures.confidence import ConfidenceInterval
 from faultbridge.measures.figures import FAILURE_PROBABILITY, MTTF, Enclosures, Measure, Question
@@ -26,6 +28,7 @@ from faultbridge.synthesis.local_machines import LocalSynthesizer
 from faultbridge.synthesis.machine import SynthesizedMachine, strategy_of
 from faultbridge.synthesis.module_synthesis import ModuleSynthesizer
 from faultbridge.synthesis.performance import Performance
+from faultbridge.synthesis.rules.explanation import explain_strategy
 from faultbridge.synthesis.search import SearchResult, system_to_search
 from faultbridge.tree.semantics.system import System
 
@@ -48,18 +51,15 @@ _MAY_MISS_A_SPARE = (
     "such a gate may ask for a spare that was taken out of its sight, and then fail while another "
     "is free, in spite of --always-claim"
 )
-_NOT_COMPARED = (
-    "the strategy is not compared with the fixed order over time, nor by its fault tolerance; "
-    "`analyze` gives both, with and without --strategy"
-)
 _WORSE = "this strategy has {} than the true fixed order, which no small machine follows"
 
 
 class _Found(NamedTuple):
-    """A strategy's machines, and the name of the subject that is the tree under it."""
+    """A strategy's machines, the name of the subject that is the tree under it, and its rules."""
 
     machines: tuple[SynthesizedMachine, ...]
     subject: str
+    told: ToldRules | None = None
 
 
 @dataclass(frozen=True)
@@ -97,14 +97,16 @@ class ApproximateSynthesis:
             found = _Found((*machines, *chain(*of_hard_modules)), subject)
             return self._prepared(found, self._under(found), fixed_order, optimum)
 
-        modules = fixed_order.modules.values()
+        modules = list(fixed_order.modules.values())
         usual = [local.machines(module) for module in modules]
         simple = prepared("the strategy", usual)
         progress.offer(simple)  # in case there is no time for a better one
         improve = improved if time is None else improved_for_mission
         horizon = _LIVES_THAT_COUNT * fixed_order.lifetime.mttf("max") if time is None else time
         better = [improve(*each, local, solver, horizon) for each in zip(usual, modules)]
-        return simple if better == usual else prepared("the better strategy", better)
+        best = simple if better == usual else prepared("the better strategy", better)
+        progress.offer(best)  # in case there is no time for its rules
+        return best._replace(details=self._with_rules(best.details, modules))
 
     def result(self, ready: Preparation, known: Knowledge, notes: list[str]) -> SynthesisResult:
         """The result from what is known. Each figure is a bound that is guaranteed."""
@@ -114,18 +116,14 @@ class ApproximateSynthesis:
         lives = [known.range_of(subject, MTTF) for subject in (found.subject, _FIXED_ORDER)]
         fixed_order = self._at_worst(known.bounds[_FIXED_ORDER])
         if_always = [_MAY_MISS_A_SPARE] if self.objective.always_claim else []
+        side_question = ready.subjects[found.subject].side_question
         search = SearchResult(
             Candidate((), found.machines, self._at_worst(known.bounds[found.subject])),
             fixed_order,
             bound=self._at_best(known.bounds[_OPTIMUM]),
             scope="parts",
-            warnings=(
-                *notes,
-                _LOCAL,
-                *if_always,
-                _NOT_COMPARED,
-                *self._if_worse(attained, in_fixed_order),
-            ),
+            warnings=(*notes, _LOCAL, *if_always, *self._if_worse(attained, in_fixed_order)),
+            costs=known_costs(known, found.subject, _FIXED_ORDER, side_question),
         )
         result = replace(
             result_of_search(search, False, self.pipeline, self.objective),
@@ -134,6 +132,7 @@ class ApproximateSynthesis:
             mttf_estimate=_estimate(lives[0]),
             mttf_fixed_order_estimate=_estimate(lives[1]),
             _are_bounds=True,
+            _told=found.told,
         )
         if self.objective.time is None:
             return result
@@ -168,6 +167,14 @@ class ApproximateSynthesis:
         is_worse = _is_below(in_fixed_order, attained)
         return [_WORSE.format("a higher unreliability")] if is_worse else []
 
+    def _with_rules(self, found: _Found, hard_modules: list[System]) -> _Found:
+        """The rules of the gates outside the hard modules. Their gains would take exact figures."""
+        strategy = strategy_of(found.machines)
+        hard = {name for module in hard_modules for name in module.nodes}
+        time = self.objective.time
+        explanation = explain_strategy(self.pipeline, strategy, time, None, QUICK, hard)
+        return found._replace(told=ToldRules(explanation, strategy, self.objective, is_quick=False))
+
     def _under(self, found: _Found) -> HardTree:
         """The tree under the machines as they are saved."""
         solver = self.pipeline.part_solver
@@ -187,17 +194,18 @@ class ApproximateSynthesis:
     ) -> Preparation:
         measures = dict.fromkeys([self._measure, MTTF, FAILURE_PROBABILITY])
         question = Question(tuple(measures), self.precision)
-        trees = {found.subject: under_strategy, _FIXED_ORDER: fixed_order, _OPTIMUM: optimum}
-        return Preparation({name: subject_of(trees[name], question) for name in trees}, found)
+        of_costs = question_of_costs(fixed_order)
+        subjects = {
+            found.subject: subject_of(under_strategy, question, of_costs),
+            _FIXED_ORDER: subject_of(fixed_order, question, of_costs),
+            _OPTIMUM: subject_of(optimum, question),
+        }
+        return Preparation(subjects, found)
 
 
 def _estimate(values: Range) -> ConfidenceInterval | None:
-    if not isinstance(values, EstimatedRange):
-        return None
-    return ConfidenceInterval(values.estimate, *values.interval)
+    return closest(values) if isinstance(values, EstimatedRange) else None
 
 
 def _is_below(one: Range, other: Range) -> bool:
-    at_most = one.interval[1] if isinstance(one, EstimatedRange) else one.max
-    at_least = other.interval[0] if isinstance(other, EstimatedRange) else other.min
-    return at_most < at_least
+    return closest(one).high < closest(other).low

@@ -5,5 +5,5 @@
 3. `derivation`: a decision list is learnt from them, and proved to do what the machines do.
 4. `wording`, `gains`: each rule in words, and what is lost without it.
 
-`explanation` is the entry point.
+`explanation` is the entry point. Where there are no rules, it has the `first_claims`.
 """

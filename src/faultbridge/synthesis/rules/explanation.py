@@ -1,6 +1,6 @@
 """A whole strategy as rules, each with what it gains."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,6 +17,7 @@ from faultbridge.synthesis.event_sets import EventSets
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.pipeline_protocol import PipelineLike
 from faultbridge.synthesis.rules.derivation import DerivedRules, derive_rules
+from faultbridge.synthesis.rules.first_claims import unusual_first_claims
 from faultbridge.synthesis.rules.gains import RuleEvaluator, relative_loss
 from faultbridge.synthesis.rules.surroundings import Surroundings, SurroundingsFinder
 from faultbridge.synthesis.rules.wording import GateRule, group_text, like_rules
@@ -26,6 +27,7 @@ from faultbridge.tree.semantics.system import System, controlled_gates
 
 _AGREEMENT = 1e-6  # between what the rules attain and what the machines do
 _LIKE_GATES_IN_SHORT = 12
+_IN_A_HARD_MODULE = "their module is too large to solve"
 
 _Derivation = tuple[Surroundings, DerivedRules | LimitError]
 
@@ -63,10 +65,14 @@ class Unexplained(NamedTuple):
 
 @dataclass(frozen=True)
 class Explanation:
-    """The `rules` of a strategy, and the `gain` of all of them over the fixed order, if known."""
+    """The `rules` of a strategy, and the `gain` of all of them over the fixed order, if known.
+
+    `first_claims` are those of the `unexplained` gates that depart from the fixed order at once.
+    """
 
     rules: tuple[StrategyRule, ...]
     unexplained: tuple[Unexplained, ...]
+    first_claims: Mapping[str, str | None]
     gain: float | None
 
 
@@ -88,16 +94,21 @@ def explain_strategy(
     mission_time: float | None,
     attained: Attained | None,
     limits: RuleLimits,
+    in_hard_modules: Set[str] = frozenset(),
 ) -> Explanation:
     """The rules of a strategy, with their gains for a mission, or without one for the MTTF.
 
-    There are no gains unless it is known what is `attained`.
+    There are no gains unless it is known what is `attained`. No rules are sought for the gates
+    `in_hard_modules`.
     """
     as_written = without_fatal_triggers(pipeline.check(strategy))
     system = as_written.subsystem(as_written.outputs)
     deriver = _Deriver(system, strategy, limits)
     for gates in _groups_to_explain(system):
-        deriver.add_group(gates)
+        if in_hard_modules.isdisjoint(gates):
+            deriver.add_group(gates)
+        else:
+            deriver.unexplained.append(Unexplained(tuple(gates), _IN_A_HARD_MODULE))
     groups = like_rules(deriver.rules)
     gains: Sequence[float | None] | None = None
     if groups and attained:
@@ -109,7 +120,9 @@ def explain_strategy(
         _strategy_rule(group, gain) for group, gain in zip(groups, gains or [None] * len(groups))
     ]
     total = attained and relative_loss(attained.under_strategy, attained.fixed_order)
-    return Explanation(tuple(rules), tuple(deriver.unexplained), total)
+    without_rules = [gate for each in deriver.unexplained for gate in each.gates]
+    first_claims = unusual_first_claims(system, without_rules)
+    return Explanation(tuple(rules), tuple(deriver.unexplained), first_claims, total)
 
 
 def _strategy_rule(group: list[GateRule], gain: float | None) -> StrategyRule:

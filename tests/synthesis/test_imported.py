@@ -83,6 +83,15 @@ def test_a_tree_without_a_choice(solve):
     assert faultbridge.readback(text, solve(text, skip_unique_choices=True).scheduler).mttf == 2
 
 
+@pytest.mark.parametrize("suffix", [".jani", ".prism"])
+def test_a_tree_in_which_nothing_can_happen(solve, suffix):
+    text = "toplevel T; T pand A B; A prob=0.5; B lambda=0;"
+    scheduler = solve(text, suffix).scheduler
+    assert faultbridge.readback(text, scheduler).failure_probability == 0
+    with pytest.raises(InputError, match="none of the variables of this one"):
+        faultbridge.readback(TREE, scheduler)
+
+
 def test_the_command_saves_a_file_for_the_other_commands(cli, write, solve, tmp_path):
     tree, saved = write(TREE), tmp_path / "recovery.json"
     solved = solve(TREE)

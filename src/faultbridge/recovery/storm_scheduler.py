@@ -71,7 +71,8 @@ def _read_state(entry: LocatedJson) -> ScheduledState:
             "the scheduler has memory, and the file does not say in which state that starts; "
             "solve for a property that needs none, such as reaching a set of states"
         )
-    valuation = entry.value["s"]
+    # Storm writes null for the one state of a model in which nothing can change.
+    valuation = {} if entry.value["s"] is None else entry.value["s"]
     if type(valuation) is int:
         raise InputError(_NO_VALUATIONS, Place(entry.file))
     if not isinstance(valuation, dict):

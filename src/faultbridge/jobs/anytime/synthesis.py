@@ -30,6 +30,7 @@ from faultbridge.synthesis.module_synthesis import ModuleSynthesizer
 from faultbridge.synthesis.performance import Performance
 from faultbridge.synthesis.rules.explanation import explain_strategy
 from faultbridge.synthesis.search import SearchResult, system_to_search
+from faultbridge.tree.model import Kind
 from faultbridge.tree.semantics.system import System
 
 _FIXED_ORDER = "the fixed order"
@@ -116,14 +117,15 @@ class ApproximateSynthesis:
         lives = [known.range_of(subject, MTTF) for subject in (found.subject, _FIXED_ORDER)]
         fixed_order = self._at_worst(known.bounds[_FIXED_ORDER])
         if_always = [_MAY_MISS_A_SPARE] if self.objective.always_claim else []
-        side_question = ready.subjects[found.subject].side_question
+        of_costs = ready.subjects[found.subject].side_question
+        has_claims = bool(self.pipeline.tree.gates([Kind.SPARE]))
         search = SearchResult(
             Candidate((), found.machines, self._at_worst(known.bounds[found.subject])),
             fixed_order,
             bound=self._at_best(known.bounds[_OPTIMUM]),
             scope="parts",
             warnings=(*notes, _LOCAL, *if_always, *self._if_worse(attained, in_fixed_order)),
-            costs=known_costs(known, found.subject, _FIXED_ORDER, side_question),
+            costs=known_costs(known, found.subject, _FIXED_ORDER, of_costs) if has_claims else None,
         )
         result = replace(
             result_of_search(search, False, self.pipeline, self.objective),

@@ -35,7 +35,8 @@ def check_variables(scheduler: StormScheduler, model: Model, fingerprint: str) -
     for name in scheduler.variables:
         if name not in known and name not in marks and not _OF_JANI_ALONE.fullmatch(name):
             raise for_another_model(scheduler, f"this one has no variable {quoted(name)}")
-    if scheduler.states and known.isdisjoint(scheduler.variables):
+    can_change = any(branch.updates for command in model.commands for branch in command.branches)
+    if can_change and scheduler.states and known.isdisjoint(scheduler.variables):
         raise for_another_model(scheduler, "it has none of the variables of this one")
     if marks and marks != [mark_for(fingerprint)]:
         raise for_another_model(scheduler, "the tree has changed since it was exported")

@@ -94,7 +94,6 @@ def test_a_mission_at_the_budget_has_guaranteed_bounds(forked, monkeypatch):
 
 
 def test_a_strategy_that_is_found_is_not_lost_to_its_rules(forked, monkeypatch):
-    monkeypatch.setattr(synthesize_job, "_SECONDS_BEFORE_AN_OFFER", 0)
     monkeypatch.setattr(synthesize_job, "explain_strategy", at_a_limit)
     text = "toplevel T; T and G H; G csp A S; H csp B S; A lambda=1; B lambda=1; S lambda=1;"
     found = faultbridge.synthesize(text, budget=60)

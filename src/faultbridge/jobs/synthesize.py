@@ -114,19 +114,24 @@ def _exact_synthesis(
     objective, scope, exact, tolerance = request
     started = monotonic()
 
-    def offer(so_far: SearchResult, missing: str = _BEFORE_COMPARISONS) -> None:
+    def offer(so_far: SearchResult) -> None:
         if with_rules and monotonic() - started > _SECONDS_BEFORE_AN_OFFER:
-            interim = result_of_search(so_far, exact, pipeline, objective)
-            progress.offer(replace(interim, warnings=(*interim.warnings, missing)))
+            _offer_interim(
+                result_of_search(so_far, exact, pipeline, objective), _BEFORE_COMPARISONS
+            )
 
     found = find_best_strategy(pipeline, scope, exact, tolerance, objective, offer)
     result = result_of_search(found, exact, pipeline, objective)
     if not with_rules:
         return result
-    offer(found, _BEFORE_RULES)
+    _offer_interim(result, _BEFORE_RULES)  # the rules can take much longer than the search
     attained = Attained(found.best.performance, found.fixed_order)
     explanation = explain_strategy(pipeline, result.strategy, objective.time, attained, QUICK)
     return replace(result, _told=ToldRules(explanation, result.strategy, objective, is_quick=True))
+
+
+def _offer_interim(result: SynthesisResult, what_is_missing: str) -> None:
+    progress.offer(replace(result, warnings=(*result.warnings, what_is_missing)))
 
 
 def _synthesize_source(

@@ -217,10 +217,9 @@ def _gains(
     if states + sum(map(evaluator.expected_states, splits)) > most_states:
         return None
     progress.report(f"solving the tree without each of {counted(len(groups), 'rule')}")
-    with_all = evaluator.performance(with_all_rules)
+    with_all, *without_each = worker.in_parallel(evaluator.performance, [with_all_rules, *splits])
     if abs(relative_loss(of_machines, with_all)) > _AGREEMENT:
         attained = with_all.figure_against(of_machines)
         expected = of_machines.figure_against(with_all)
         raise InternalError(f"the rules attain {attained:.12g}, but the machines {expected:.12g}")
-    without_each = worker.in_parallel(evaluator.performance, splits)
     return [relative_loss(with_all, performance) for performance in without_each]

@@ -8,7 +8,7 @@ from synthesis.test_costs import EARLY_RISK
 
 from faultbridge.jobs.anytime import side_work, synthesis
 from faultbridge.jobs.anytime.costs import known_costs, question_of_costs
-from faultbridge.jobs.anytime.knowledge import Knowledge
+from faultbridge.jobs.anytime.knowledge import Knowledge, subject_of
 from faultbridge.measures.estimation import estimates
 from faultbridge.measures.figures import FAULT_TOLERANCE, Enclosure, Measure, Question
 from faultbridge.measures.hard_tree import hard_as_a_whole
@@ -94,3 +94,14 @@ def test_the_times_span_the_life_of_a_tree_that_may_never_fail_too(gate):
     question = question_of_costs(hard_as_a_whole(pipeline.check(), pipeline.part_solver))
     times = [measure.time for measure in question.measures if measure != FAULT_TOLERANCE]
     assert 0 < min(times) < 100 < 2000 < max(times) < 1e5
+
+
+def test_a_mission_that_is_also_a_compared_time_has_no_run_counted_twice(monkeypatch):
+    pipeline = pipeline_of(f"toplevel Ring; {RING}")
+    tree = hard_as_a_whole(pipeline.check(), pipeline.part_solver)
+    question = Question((Measure("unreliability", 3.0),), precision=0.2)
+    batches = []
+    monkeypatch.setattr(estimates, "_MOST_RUNS", 2_000)
+    monkeypatch.setattr(progress, "offer", lambda news: batches.append(news.batch))
+    side_work.simulate({"ring": subject_of(tree, question, question)}, seed=0, lanes=1)
+    assert len(set(batches)) == len(batches) >= 10

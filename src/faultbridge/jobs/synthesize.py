@@ -116,9 +116,8 @@ def _exact_synthesis(
 
     def offer(so_far: SearchResult) -> None:
         if with_rules and monotonic() - started > _SECONDS_BEFORE_AN_OFFER:
-            _offer_interim(
-                result_of_search(so_far, exact, pipeline, objective), _BEFORE_COMPARISONS
-            )
+            interim = result_of_search(so_far, exact, pipeline, objective)
+            _offer_interim(interim, _BEFORE_COMPARISONS)
 
     found = find_best_strategy(pipeline, scope, exact, tolerance, objective, offer)
     result = result_of_search(found, exact, pipeline, objective)

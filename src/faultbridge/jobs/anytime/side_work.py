@@ -62,16 +62,18 @@ def simulate(subjects: Mapping[str, HardSubject], seed: int, lanes: int) -> None
         for measure, batch in batches(tree, measures, seed, margin):
             yield NewBatch(name, measure, batch)
 
-    def side_steps(name: str, question: Question) -> Iterator[NewBatch]:
+    def side_steps(name: str) -> Iterator[NewBatch]:
         """One measure after the other, so that a short budget leaves some of them known."""
-        for measure in question.measures:
-            of_one_measure = steps(name, Question((measure,), question.precision))
-            yield from islice(of_one_measure, _BATCHES_FOR_A_SIDE_MEASURE)
+        _, question, side_question, _ = subjects[name]
+        for measure in side_question.measures:
+            if measure not in question.measures:  # the same seed would repeat its runs
+                of_one_measure = steps(name, Question((measure,), side_question.precision))
+                yield from islice(of_one_measure, _BATCHES_FOR_A_SIDE_MEASURE)
 
     streams = []
-    for name, (tree, question, side_question, _) in subjects.items():
-        if can_be_estimated(tree):
-            streams += [steps(name, question), side_steps(name, side_question)]
+    for name, subject in subjects.items():
+        if can_be_estimated(subject.tree):
+            streams += [steps(name, subject.question), side_steps(name)]
     _offer_in_turn(streams)
 
 

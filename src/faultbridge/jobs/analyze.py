@@ -139,7 +139,7 @@ def _analyze_source(
 ) -> AnalysisResult | SymbolicResult:
     strategy, times, top, _ = request
     tree = load_tree(source, options, symbolic=True, top=top, negation=True, strategy=strategy)
-    if any(node.formulas for node in tree.nodes.values()):
+    if tree.has_formulas:
         if times:
             raise _times_need_values(tree, source)
         if symbolic:

@@ -84,6 +84,6 @@ def _findings_of_analysis(
         return
     if lifetime.may_survive("max"):
         message = f"the top {quoted(tree.top)} may never fail"
-        if not any(node.formulas for node in tree.nodes.values()):
+        if not tree.has_formulas:
             message += f" (it fails with probability {lifetime.failure_probability():.6g})"
         yield Finding("may-never-fail", (tree.top,), f"{message}, so its MTTF is infinite")

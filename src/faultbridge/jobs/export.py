@@ -124,7 +124,7 @@ def tree_model(tree: FaultTree, options: Options, strategy: Strategy | None = No
     claims: Literal["given", "free"] = "free" if claims_are_free else "given"
     encoding = encode(system, claims, pipeline.reductions, compact=True)
     model = with_shared_branches_merged(encoding.model)
-    if not claims_are_free or any(node.formulas for node in tree.nodes.values()):
+    if not claims_are_free or tree.has_formulas:
         return model
     return with_source_mark(model, tree_fingerprint(tree))
 

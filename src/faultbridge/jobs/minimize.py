@@ -8,15 +8,13 @@ from faultbridge.jobs.inputs import ModelInput, StrategyInput, read_model, read_
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.jobs.results import Result
-from faultbridge.jobs.running import in_worker
+from faultbridge.jobs.saving import run_and_save
 from faultbridge.recovery.automaton import Minimized, Strategy
-from faultbridge.recovery.file import check_can_be_written, parse_strategy, strategy_text
+from faultbridge.recovery.file import check_can_be_written, parse_strategy
 from faultbridge.recovery.minimize import minimize_automaton
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
-from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
-from faultbridge.runtime.output import check_output, write_whole
 
 Method = Literal["trace", "recovery", "exact"]
 Workflow = Literal[1, 2]
@@ -74,12 +72,7 @@ def minimize(
         job = partial(_minimize_alone, source, method, workflow, seconds)
     else:
         job = partial(_minimize_in_model, source, read_model(model), options, method, seconds)
-    if output is not None:
-        check_output(output, FileKind.RECOVERY, [strategy, model])
-    result = in_worker(options, job)
-    if output is not None:
-        write_whole(output, strategy_text(result.strategy, format_version))
-    return result
+    return run_and_save(job, options, output, format_version, inputs=[strategy, model])
 
 
 def _check_arguments(method: Method, workflow: Workflow, seconds: float, has_model: bool) -> None:

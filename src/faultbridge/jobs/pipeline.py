@@ -179,7 +179,7 @@ def _check_is_coherent(tree: FaultTree) -> None:
 
 
 def _check_params_have_values(tree: FaultTree, source: Source) -> None:
-    if any(node.formulas for node in tree.nodes.values()):
+    if tree.has_formulas:
         problem = f"no value for the param {listed(tree.parameters)}"
         cure = f"give one with --set {tree.parameters[0]}=VALUE"
         raise InputError(f"{problem}; {cure}", Place(source.name))

@@ -8,15 +8,13 @@ from faultbridge.jobs.inputs import ModelInput, SchedulerInput, read_model, read
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
 from faultbridge.jobs.results import Result, json_number, json_time_unit
-from faultbridge.jobs.running import in_worker
+from faultbridge.jobs.saving import run_and_save
 from faultbridge.recovery.automaton import Strategy
-from faultbridge.recovery.file import check_can_be_written, strategy_text
+from faultbridge.recovery.file import check_can_be_written
 from faultbridge.recovery.storm_scheduler import parse_scheduler
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
-from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
-from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.synthesis.imported.machines import machines_for_scheduler
 from faultbridge.synthesis.machine import strategy_of
 from faultbridge.synthesis.search import system_to_search
@@ -73,12 +71,7 @@ def readback(
         raise InputError("a scheduler for claims needs --semantics nddft: under dft they are fixed")
     check_can_be_written(format_version)
     job = partial(_readback, read_model(model), read_scheduler(scheduler), options)
-    if output is not None:
-        check_output(output, FileKind.RECOVERY, [model, scheduler])
-    result = in_worker(options, job)
-    if output is not None:
-        write_whole(output, strategy_text(result.strategy, format_version))
-    return result
+    return run_and_save(job, options, output, format_version, inputs=[model, scheduler])
 
 
 def _readback(model: Source, scheduler_file: Source, options: Options) -> ReadbackResult:

@@ -28,7 +28,7 @@ def changes_since(strategy: Strategy, tree: FaultTree) -> tuple[str, ...]:
     """A warning if the tree is not the one that the strategy was made for, or may not be."""
     if strategy.source is None:
         return ()
-    if any(node.formulas for node in tree.nodes.values()):
+    if tree.has_formulas:
         return (
             f"without a value for the param {listed(tree.parameters)}, it cannot be told whether "
             "this is the tree that the strategy was made for; give the values with --set",

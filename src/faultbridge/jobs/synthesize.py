@@ -10,18 +10,16 @@ from faultbridge.jobs.effort import PRECISION, Effort
 from faultbridge.jobs.inputs import ModelInput, read_model
 from faultbridge.jobs.options import Options
 from faultbridge.jobs.pipeline import Pipeline, load_tree
-from faultbridge.jobs.running import in_worker
+from faultbridge.jobs.saving import run_and_save
 from faultbridge.jobs.strategy_rules import QUICK, ToldRules
 from faultbridge.jobs.synthesis_result import SynthesisResult as SynthesisResult
 from faultbridge.jobs.synthesis_result import result_of_search
 from faultbridge.jobs.times import Times, checked_times
-from faultbridge.recovery.file import check_can_be_written, strategy_text
+from faultbridge.recovery.file import check_can_be_written
 from faultbridge.recovery.objective import Objective
 from faultbridge.runtime import progress
 from faultbridge.runtime.errors import InputError
-from faultbridge.runtime.file_kinds import FileKind
 from faultbridge.runtime.files import PathLike, Source
-from faultbridge.runtime.output import check_output, write_whole
 from faultbridge.synthesis.rules.explanation import Attained, explain_strategy
 from faultbridge.synthesis.search import Scope, SearchResult, find_best_strategy
 from faultbridge.tree.model import FaultTree
@@ -81,12 +79,8 @@ def synthesize(
         raise InputError("--exact solves the whole tree in rationals, so it excludes --budget")
     check_can_be_written(format_version)
     request = SynthesisRequest(objective_of(time, always_claim, options), scope, exact, tolerance)
-    if output is not None:
-        check_output(output, FileKind.RECOVERY, [model])
-    result = in_worker(options, partial(_synthesize_source, source, options, request, effort))
-    if output is not None:
-        write_whole(output, strategy_text(result.strategy, format_version))
-    return result
+    job = partial(_synthesize_source, source, options, request, effort)
+    return run_and_save(job, options, output, format_version, inputs=[model])
 
 
 def objective_of(time: Times | None, always_claim: bool, options: Options) -> Objective:

@@ -10,6 +10,7 @@ import numpy as np
 from faultbridge.encode.evaluate import Indices
 from faultbridge.measures.arithmetic import FAILED, FEWEST_FAILURES, WORKS
 from faultbridge.measures.block import Block, Cost
+from faultbridge.measures.figures import as_count
 from faultbridge.measures.grid import ACCURACY, Floats, Grid, TimeScales, converged, finer_grids
 from faultbridge.measures.mean_life import mean_life
 from faultbridge.measures.structure_function import StructureFunction
@@ -103,8 +104,7 @@ class Composition:
 
     def fault_tolerance(self) -> float:
         """The fewest spontaneous failures that fail the top; infinite if none do."""
-        failures = self.fewest_failures()[FAILED]
-        return math.inf if failures == math.inf else int(failures)
+        return as_count(self.fewest_failures()[FAILED])
 
     def grids(self, stops: Sequence[float] = ()) -> Iterator[Grid]:
         """Ever finer grids: up to the last of the `stops`, or until nothing changes any more."""

@@ -64,6 +64,11 @@ class Question:
         ]
 
 
+def as_count(failures: float) -> float:
+    """A number of failures as an integer, unless it is infinite."""
+    return math.inf if failures == math.inf else int(failures)
+
+
 def narrow(known: Enclosures, found: Enclosures) -> None:
     """Add some newly found bounds to the known ones."""
     for measure, enclosure in found.items():

@@ -9,7 +9,7 @@ from faultbridge.encode.jani import to_jani
 from faultbridge.encode.model import Model
 from faultbridge.encode.prism import to_prism
 from faultbridge.storm.bindings import storm_errors
-from faultbridge.storm.space import StateSpace
+from faultbridge.storm.space import StateSpace, builder_options
 
 Language = Literal["jani", "prism"]
 
@@ -17,9 +17,7 @@ Language = Literal["jani", "prism"]
 def explore_as_exported(model: Model, language: Language) -> StateSpace:
     """The state space of a Markov automaton that has instantaneous commands, with its actions."""
     with storm_errors():
-        options = stormpy.BuilderOptions()
-        options.set_build_all_labels()
-        options.set_build_state_valuations()
+        options = builder_options(valuations=True)
         options.set_build_choice_labels()
         built = stormpy.build_model(_parsed(model, language), options=options)
     return StateSpace(model, built, exact=False)

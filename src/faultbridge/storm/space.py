@@ -108,7 +108,9 @@ def explore_up_to(model: Model, most_states: int) -> StateSpace | None:
     limit.exploration_state_limit = most_states
     with storm_errors():
         make_builder = stormpy.developer.make_explicit_model_builder[float]
-        built = make_builder(_parsed(model), _options(True), exploration_options=limit).build()
+        built = make_builder(
+            _parsed(model), builder_options(True), exploration_options=limit
+        ).build()
     is_whole = "unexplored" not in built.labeling.get_labels()
     return StateSpace(model, built, exact=False) if is_whole else None
 
@@ -121,7 +123,7 @@ def _is_markov_chain(model: Model) -> bool:
 def _build(model: Model, exact: bool, valuations: bool) -> Any:
     number_type = stormpy.Rational if exact else float
     with storm_errors():
-        return stormpy.build_model[number_type](_parsed(model), options=_options(valuations))
+        return stormpy.build_model[number_type](_parsed(model), options=builder_options(valuations))
 
 
 def _parsed(model: Model) -> Any:
@@ -131,7 +133,8 @@ def _parsed(model: Model) -> Any:
     return jani
 
 
-def _options(valuations: bool) -> Any:
+def builder_options(valuations: bool) -> Any:
+    """What Storm has to build for a `StateSpace`; its `table` needs the `valuations`."""
     options = stormpy.BuilderOptions()
     options.set_build_all_labels()
     options.set_build_state_valuations(valuations)

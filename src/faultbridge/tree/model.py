@@ -186,6 +186,11 @@ class FaultTree:
         """Whether the tree has no not gate, so that no failure can undo another."""
         return not self.gates([Kind.NOT])
 
+    @cached_property
+    def has_formulas(self) -> bool:
+        """Whether some number still depends on a param without a value."""
+        return any(node.formulas for node in self.nodes.values())
+
     def gates(self, kinds: Iterable[Kind] = Kind) -> list[Gate]:
         """The gates of some kinds, in file order."""
         return gates_among(self.nodes, kinds)

@@ -1,6 +1,5 @@
 """`analyze` for a tree that cannot be solved exactly in time."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +13,7 @@ from faultbridge.measures.figures import (
     MTTF,
     Measure,
     Question,
+    as_count,
 )
 from faultbridge.measures.hard_tree import hard_as_a_whole, with_hard_modules
 from faultbridge.recovery.automaton import Strategy
@@ -65,7 +65,7 @@ class ApproximateAnalysis:
         return AnalysisResult(
             mttf=ranges.get(MTTF),
             unreliability=tuple((t, ranges[Measure("unreliability", t)]) for t in self.times),
-            fault_tolerance=math.inf if tolerance.min == math.inf else int(tolerance.min),
+            fault_tolerance=as_count(tolerance.min),
             failure_probability=ranges[FAILURE_PROBABILITY],
             bounds_only=method != "exact",
             warnings=(*self.pipeline.tree.warnings, *notes),

@@ -11,7 +11,7 @@ from faultbridge.jobs.anytime.knowledge import Knowledge
 from faultbridge.jobs.results import EstimatedRange, Range
 from faultbridge.measures.confidence import ConfidenceInterval
 from faultbridge.measures.crossings import LEAST_EXCESS, Excess
-from faultbridge.measures.figures import FAULT_TOLERANCE, Measure, Question
+from faultbridge.measures.figures import FAULT_TOLERANCE, Measure, Question, as_count
 from faultbridge.measures.grid import MEAN_LIVES
 from faultbridge.measures.hard_tree import HardTree
 from faultbridge.synthesis.costs import StrategyCosts
@@ -64,7 +64,7 @@ def known_costs(
     ]
     telling = [comparison for comparison in comparisons if comparison.is_telling]
     tolerances = [known.bounds[name][FAULT_TOLERANCE] for name in subjects]
-    attained, in_fixed_order = (None if each.width else _whole(each.low) for each in tolerances)
+    attained, in_fixed_order = (None if each.width else as_count(each.low) for each in tolerances)
     riskier = _stretches(telling) if telling else None
     return StrategyCosts(attained, in_fixed_order, riskier, tuple(each.time for each in telling))
 
@@ -93,7 +93,3 @@ def _stretches(comparisons: list[_Comparison]) -> tuple[Excess, ...]:
 
 def _is_narrow(interval: ConfidenceInterval) -> bool:
     return interval.low >= interval.high * (1 - _WIDEST_INTERVAL)
-
-
-def _whole(count: float) -> float:
-    return int(count) if count < math.inf else math.inf

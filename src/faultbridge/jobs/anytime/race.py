@@ -103,7 +103,7 @@ class _Race(Generic[R]):
         self._is_hopeless = False
         self._known: Knowledge | None = None
         self._ready: Preparation | None = None
-        self._interim: list[R] = []  # the last that the exact solution has offered
+        self._interim: R | None = None  # the last that the exact solution has offered
         self._has_news = False
         self._step = ""
         self._summary = ""
@@ -116,12 +116,9 @@ class _Race(Generic[R]):
     def run(self) -> R:
         """Collect the news until there is nothing more to wait for."""
         while True:
-            for lane, message in self._lanes.news():
-                if lane == _EXACT and message.kind == "result":
-                    exact: R = message.content
-                    return exact
-                self._take(lane, message)
-            if self._interim:
+            if (exact := self._collect_news()) is not None:
+                return exact
+            if self._interim is not None:
                 return self._exact_or_interim()
             self._start_what_is_due()
             if self._ready and self._is_over():
@@ -135,13 +132,20 @@ class _Race(Generic[R]):
     def _exact_or_interim(self) -> R:
         """Wait for the exact solution, which now runs alone, until it ends or the budget does."""
         while self._lanes.names and time.monotonic() <= self._deadline:
-            for lane, message in self._lanes.news():
-                if message.kind == "result":
-                    exact: R = message.content
-                    return exact
-                self._take(lane, message)
+            if (exact := self._collect_news()) is not None:
+                return exact
             self._report()
-        return self._interim[0]
+        assert self._interim is not None
+        return self._interim
+
+    def _collect_news(self) -> R | None:
+        """Take in what the lanes have sent, and return the exact result if that has come."""
+        for lane, message in self._lanes.news():
+            if lane == _EXACT and message.kind == "result":
+                exact: R = message.content
+                return exact
+            self._take(lane, message)
+        return None
 
     def _take(self, lane: Hashable, message: Message) -> None:
         if message.kind == "error":
@@ -155,7 +159,7 @@ class _Race(Generic[R]):
             self._take_news(lane, message.content, self._known)
 
     def _take_interim(self, result: R) -> None:
-        self._interim = [result]
+        self._interim = result
         self._summary = ""
         progress.offer(result)
         for lane in [name for name in self._lanes.names if name != _EXACT]:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from faultbridge.jobs.analyze import analyze_tree
 from faultbridge.jobs.pipeline import Pipeline
@@ -25,13 +26,21 @@ class SolvedStrategy:
     failure_probability: Range
 
 
+class ReviewedMission(NamedTuple):
+    """The unreliability at the end of a mission, under the strategy and in fixed order."""
+
+    time: float
+    unreliability: float
+    unreliability_fixed_order: float
+
+
 @dataclass(frozen=True)
 class StrategyComparison:
     """The tree solved under `strategy` (`reviewed`) and in `fixed_order`, and what synthesis found.
 
     Without a `strategy`, the fixed order itself is reviewed. `synthesis` is None under the
     semantics `dft`, and where the tree is refused by synthesis or too large for it. A strategy
-    comes with its `rules`, and its `costs` against the fixed order.
+    comes with its `rules`, its `costs` against the fixed order, and the figures of its `mission`.
     """
 
     strategy: Strategy | None
@@ -40,6 +49,7 @@ class StrategyComparison:
     synthesis: SynthesisResult | None
     rules: ToldRules | None = None
     costs: StrategyCosts | None = None
+    mission: ReviewedMission | None = None
 
     @property
     def mttf_upper_bound(self) -> float | None:
@@ -95,7 +105,16 @@ def compare_strategies(
     attained = Attained.of(*lifetimes, objective.time)
     explanation = explain_strategy(pipeline, strategy, objective.time, attained, QUICK)
     rules = ToldRules(explanation, strategy, objective, is_quick=True)
-    return StrategyComparison(strategy, reviewed, fixed_order, synthesis, rules, costs)
+    mission = _mission(objective.time, attained)
+    return StrategyComparison(strategy, reviewed, fixed_order, synthesis, rules, costs, mission)
+
+
+def _mission(time: float | None, attained: Attained) -> ReviewedMission | None:
+    """The figures for the mission that the reviewed strategy was made for, if it was for one."""
+    under_strategy, in_fixed_order = (each.unreliability for each in attained)
+    if time is None or under_strategy is None or in_fixed_order is None:
+        return None
+    return ReviewedMission(time, under_strategy, in_fixed_order)
 
 
 def _solve(pipeline: Pipeline, strategy: Strategy | None, warnings: list[str]) -> SolvedStrategy:

@@ -1,9 +1,10 @@
 """The result of a review, and its JSON."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from faultbridge.jobs.results import Range, Result, json_number, json_time_unit
+from faultbridge.jobs.review.comparison import ReviewedMission
 from faultbridge.jobs.review.curves import UnreliabilityCurves
 from faultbridge.jobs.review.machine_groups import MachineGroup
 from faultbridge.jobs.review.provenance import ReviewProvenance
@@ -14,14 +15,6 @@ from faultbridge.measures.importance import Importance
 from faultbridge.recovery.automaton import Strategy
 from faultbridge.synthesis.costs import StrategyCosts
 from faultbridge.tree.model import FaultTree
-
-
-class ReviewedMission(NamedTuple):
-    """The unreliability at the end of a mission, under the strategy and in fixed order."""
-
-    time: float
-    unreliability: float
-    unreliability_fixed_order: float
 
 
 @dataclass(frozen=True)

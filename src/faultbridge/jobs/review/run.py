@@ -13,7 +13,7 @@ from faultbridge.jobs.review.machine_groups import machine_groups
 from faultbridge.jobs.review.provenance import provenance_of
 from faultbridge.jobs.review.ranking import rank_events
 from faultbridge.jobs.review.request import ReviewRequest, read_request
-from faultbridge.jobs.review.result import Review, ReviewDetails, ReviewedMission
+from faultbridge.jobs.review.result import Review, ReviewDetails
 from faultbridge.jobs.review.subsystems import review_effects
 from faultbridge.jobs.running import in_worker
 from faultbridge.runtime.files import Source
@@ -69,22 +69,13 @@ def _details(
         machines=[] if strategy is None else machine_groups(strategy, comparison.synthesis),
         rules=comparison.rules,
         costs=comparison.costs,
-        mission=_mission(comparison),
+        mission=comparison.mission,
         curves=curves,
         ranking=ranking,
         effects=effects,
         provenance=provenance_of(request, pipeline.tree, strategy),
         warnings=_without_folder(warnings, request.model),
     )
-
-
-def _mission(comparison: StrategyComparison) -> ReviewedMission | None:
-    """The figures for the mission that the reviewed strategy was made for, if it was for one."""
-    time = comparison.rules.objective.time if comparison.rules else None
-    if time is None:
-        return None
-    solved = (comparison.reviewed, comparison.fixed_order)
-    return ReviewedMission(time, *(each.lifetime.unreliability([time])[0] for each in solved))
 
 
 def _without_folder(warnings: Iterable[str], model: Source) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ class CountedGates(NamedTuple):
     @property
     def names(self) -> set[str]:
         """The nodes that counting does not tell apart."""
-        return {name for group in self.symmetry for copy in group.copies for name in copy.nodes}
+        return {name for group in self.symmetry for name in group.nodes}
 
 
 def counted_gates(surroundings: Surroundings) -> CountedGates | None:

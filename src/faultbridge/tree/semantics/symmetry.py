@@ -35,6 +35,11 @@ class Interchangeable:
     copies: tuple[Copy, ...]
     gates: tuple[str, ...] = ()
 
+    @property
+    def nodes(self) -> set[str]:
+        """The nodes of all copies."""
+        return {name for copy in self.copies for name in copy.nodes}
+
 
 # Inner groups come before the groups whose copies contain them.
 Symmetry = Sequence[Interchangeable]

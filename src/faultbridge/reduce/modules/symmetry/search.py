@@ -21,7 +21,7 @@ def symmetry_of(system: System, free_claims: bool) -> Symmetry:
     found: list[Interchangeable] = []
     for gate in reversed(system.gates(STATIC)):
         found += finder.groups_among(gate.children)
-    found.sort(key=lambda group: -len(_nodes_of(group)))
+    found.sort(key=lambda group: -len(group.nodes))
     groups: list[Interchangeable] = []
     for group in [*found, *equal_spares(system)]:
         fits = all(_fits_with(group, larger) for larger in groups)
@@ -112,13 +112,9 @@ class _CopyFinder:
         return self._precedence.are_served_in_one_go([copy.nodes[0] for copy in copies])
 
 
-def _nodes_of(group: Interchangeable) -> set[str]:
-    return {name for copy in group.copies for name in copy.nodes}
-
-
 def _fits_with(group: Interchangeable, larger: Interchangeable) -> bool:
     """Whether a group lies within one copy of another, or has nothing in common with it."""
-    nodes = _nodes_of(group)
+    nodes = group.nodes
     machines = {number for copy in group.copies for number in copy.machines}
     touched = [
         copy
@@ -138,8 +134,7 @@ def _turn(group: Interchangeable, groups: list[Interchangeable]) -> tuple[int, b
     of_holders = [
         len(other.copies[0].nodes)
         for other in groups
-        if not _nodes_of(other).isdisjoint(group.gates)
-        and _nodes_of(other).isdisjoint(_nodes_of(group))
+        if not other.nodes.isdisjoint(group.gates) and other.nodes.isdisjoint(group.nodes)
     ]
     return max(of_holders, default=0), True
 
